@@ -1,0 +1,1 @@
+"""Sets the samples of a run beside theory, and writes the report."""

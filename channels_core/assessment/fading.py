@@ -1,0 +1,163 @@
+"""The report of one fading path."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from channels_core.arrays import Samples
+from channels_core.assessment import correlation, doppler, envelope, phase
+from channels_core.assessment.reference import FadingProcess
+from channels_core.assessment.run import Run
+from channels_core.assessment.verdict import Findings
+from channels_core.fading.cisoid_set import AUTOCORRELATION_GOAL, EFFECTIVE_SHARE_GOAL
+from channels_core.rays import RayTable, direct_sum, phase_steps
+from channels_core.report import Report, limit_check
+from channels_core.statistics.envelope import Head, MeanPower
+from channels_core.theory.spectra import Gaussian, Mixture
+
+SAMPLE_ERROR_LIMIT = 1e-5
+_SPOTS_PER_BLOCK = 32
+
+
+class _PathAssessor(ABC):
+    """What holds for any path: its samples are the sum of its rays."""
+
+    def __init__(
+        self,
+        title: str,
+        process: FadingProcess,
+        rays: RayTable,
+        sample_rate_hz: float,
+        samples: int,
+    ) -> None:
+        self.title, self.process, self.rays = title, process, rays
+        self.sample_rate_hz, self.samples = sample_rate_hz, samples
+        self._steps = phase_steps(rays.doppler_hz, sample_rate_hz)
+        self._position = 0
+        self._sample_error = 0.0
+        self._prepare()
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Set up the estimators."""
+
+    def _spot_check(self, block: Samples) -> None:
+        spots = np.linspace(0, block.size - 1, _SPOTS_PER_BLOCK).astype(np.uint64)
+        exact = direct_sum(self._steps, self.rays.gains[0, 0], spots + np.uint64(self._position))
+        self._sample_error = np.maximum(self._sample_error, np.abs(block[spots] - exact).max())
+        self._position += block.size
+
+    def _report(self, findings: Findings) -> Report:
+        accuracy = limit_check(
+            "sample_accuracy",
+            "Error against a direct sum",
+            self._sample_error,
+            "at_most",
+            SAMPLE_ERROR_LIMIT,
+            detail=f"at {_SPOTS_PER_BLOCK} samples of every block",
+        )
+        return Report(
+            title=self.title,
+            metrics=findings.metrics,
+            checks=[*findings.checks, accuracy],
+            plots=findings.plots,
+            warnings=findings.warnings,
+        )
+
+
+class StaticAssessor(_PathAssessor):
+    def _prepare(self) -> None:
+        self._power = MeanPower()
+        self._head = Head(max(1, self.samples // 100), 200)
+
+    def add(self, gains: Samples) -> None:
+        self._spot_check(gains[0, 0, 0])
+        self._power.add(gains[0, 0, 0])
+        self._head.add(gains[0, 0, 0])
+
+    def report(self) -> Report:
+        findings = Findings()
+        power_db = float(envelope.decibels(np.sqrt(self._power.value)))
+        findings.measure("mean_power_db", "Power of this draw", power_db, "dB")
+        findings.measure("phase_deg", "Phase", np.degrees(np.angle(self._head.samples[0])), "deg")
+        spacing_s = self._head.stride / self.sample_rate_hz
+        findings.plots.append(envelope.envelope_plot(self._head.samples, spacing_s))
+        findings.warnings.append(
+            "With no Doppler the channel is static: one draw from the fading law, picked by the "
+            "seed. Its power averages 0 dB over seeds, and it has no statistics in time."
+        )
+        return self._report(findings)
+
+
+class FadingAssessor(_PathAssessor):
+    def _prepare(self) -> None:
+        self._run = Run(self.process, self.rays, self.sample_rate_hz, self.samples)
+
+    def add(self, gains: Samples) -> None:
+        self._spot_check(gains[0, 0, 0])
+        self._run.add(gains[0, 0, 0])
+
+    def report(self) -> Report:
+        run, findings = self._run, Findings()
+        spacing_s = run.head.stride / run.sample_rate_hz
+        findings.plots.append(envelope.envelope_plot(run.head.samples, spacing_s))
+        for assess in (
+            envelope.assess_power,
+            envelope.assess_distribution,
+            envelope.assess_fades,
+            correlation.assess_correlation,
+            doppler.assess_doppler,
+            phase.assess_phase,
+            phase.assess_zero_crossings,
+            _describe_design,
+        ):
+            assess(run, findings)
+        return self._report(findings).model_copy(update={"notes": [_design_note(run)]})
+
+
+def _design_note(run: Run) -> str:
+    cisoids = run.cisoids
+    return (
+        f"{cisoids.powers.size} cisoids placed by the {cisoids.method} method match the "
+        f"autocorrelation to {run.design_errors.autocorrelation:.1e} up to "
+        f"{run.goals.periods:.3g} Doppler periods. The closest two are "
+        f"{cisoids.smallest_gap:.2g} of the maximum Doppler apart."
+    )
+
+
+def _describe_design(run: Run, findings: Findings) -> None:
+    cisoids, spectrum = run.cisoids, run.process.spectrum
+    periods = run.duration_s * run.process.max_doppler_hz
+    findings.measure("max_doppler_hz", "Maximum Doppler", run.process.max_doppler_hz, "Hz")
+    findings.measure("doppler_periods", "Run length in Doppler periods", periods)
+    findings.measure("effective_cisoids", "Effective cisoids", cisoids.effective_count)
+    warn = findings.warnings.append
+    if any(check.status == "too_short" for check in findings.checks):
+        warn(
+            f"The run spans {periods:.3g} Doppler periods, too few for some averages to settle. "
+            "Take more samples or a lower sample rate: the ray table stays the same."
+        )
+    if run.design_errors.autocorrelation > AUTOCORRELATION_GOAL:
+        warn(
+            f"The cisoids miss the spectrum's autocorrelation by "
+            f"{run.design_errors.autocorrelation:.2g} and its spread by "
+            f"{run.design_errors.spread:.1%}."
+            + (" The lp method comes closer." if cisoids.method != "lp" else "")
+        )
+    if (
+        cisoids.effective_count < min(EFFECTIVE_SHARE_GOAL * cisoids.powers.size, 24)
+        or cisoids.effective_count < 12
+    ):
+        warn(
+            f"Only {cisoids.effective_count:.1f} cisoids are effective, so the envelope departs "
+            "from the Gaussian limit. Use more cisoids."
+        )
+    if cisoids.mirrored:
+        warn(
+            "The frequencies come in mirrored pairs, so the envelope and phase laws of one "
+            "realisation depend on its seed however long it runs. Their tolerances are wider "
+            "for it. The lp method avoids such pairs."
+        )
+    for index, part in enumerate(spectrum.parts if isinstance(spectrum, Mixture) else []):
+        if isinstance(part, Gaussian) and part.kept < 0.99:
+            warn(f"The maximum Doppler cuts off {1 - part.kept:.1%} of Gaussian bell {index + 1}.")

@@ -1,0 +1,76 @@
+"""The one rule by which a statistic passes, fails or needs a longer run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from channels_core.report import Check, Metric, Plot, Status, finite
+
+SIGMAS = 4.5
+_UNSETTLED = 4  # this far beyond its resolution a tolerance is itself not to be trusted
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Each part is one number, or one per point of a curve."""
+
+    noise: ArrayLike  # SIGMAS standard deviations, from the run's length
+    allowance: ArrayLike  # known differences between the generator and the reference
+    resolution: ArrayLike  # with more noise than this, a pass would prove too little
+
+
+@dataclass
+class Findings:
+    """A part of a report."""
+
+    metrics: dict[str, Metric] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def measure(
+        self, name: str, label: str, value: float, unit: str = "", theory: float | None = None
+    ) -> None:
+        self.metrics[name] = Metric(
+            label=label,
+            value=finite(value),
+            unit=unit,
+            theory=None if theory is None else finite(theory),
+        )
+
+    def compare(
+        self,
+        name: str,
+        label: str,
+        value: ArrayLike,
+        expected: ArrayLike,
+        tolerance: Tolerance,
+        unit: str = "",
+        where: Sequence[str] = ("",),
+    ) -> None:
+        """Add a check of one value, or of a curve at the point where it is nearest to failing."""
+        parts = (value, expected, tolerance.noise, tolerance.allowance, tolerance.resolution)
+        values, targets, noise, allowance, resolution = np.broadcast_arrays(
+            *(np.atleast_1d(np.asarray(part, float)) for part in parts)
+        )
+        allowed = noise + allowance
+        excess = np.nan_to_num(np.abs(values - targets) / allowed, nan=np.inf, posinf=np.inf)
+        worst = int(excess.argmax())
+        coarseness = (noise / resolution).max()
+        status: Status = "pass" if coarseness <= 1 else "too_short"
+        if excess[worst] > 1 and coarseness <= _UNSETTLED:
+            status = "fail"
+        self.checks.append(
+            Check(
+                name=name,
+                label=label,
+                status=status,
+                value=finite(values[worst]),
+                expected=targets[worst],
+                tolerance=finite(allowed[worst]),
+                unit=unit,
+                detail=where[worst],
+            )
+        )

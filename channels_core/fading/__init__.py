@@ -1,0 +1,1 @@
+"""How a Doppler spectrum becomes a process."""

@@ -1,0 +1,65 @@
+"""Prepares the cisoid kernel's tables: the cheapest block length and series for a set of rays.
+
+Within a block a cisoid is exp(j z u) with u in (-1, 1), and by the Jacobi-Anger expansion
+exp(j z u) = J0(z) + 2 sum of j^k Jk(z) Tk(u). The slower the fading, the fewer terms matter.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import jv
+
+from channels_core.arrays import Complexes, Floats, Singles, Words
+from channels_core.kernels.cisoids import UNROLL, CisoidTables
+
+TRUNCATION_ERROR = 5e-7  # worst case, relative to the RMS value; float32 rounding adds as much
+_BLOCK_LENGTHS = (64, 128, 256, 512, 1024)
+_BLOCKS_PER_TILE = 64
+_BLOCK_OVERHEAD = 600  # the loops' set-up, in multiply-adds, as measured on an AVX2 core
+
+
+def _terms(turns_per_sample: float, length: int, peak_to_rms: float) -> int:
+    """Terms of each parity that keep the error; half a block's worth is a plain table."""
+    orders = np.arange(length + 1)
+    # Past its turning point Jk(z) grows with z, so the fastest cisoid bounds the others.
+    z = np.pi * turns_per_sample * length
+    tail = 2 * peak_to_rms * np.cumsum(np.abs(jv(orders, z))[::-1])[::-1]
+    enough = orders[(tail < TRUNCATION_ERROR) & (orders > z)]
+    return -(-int(enough[0]) // (2 * UNROLL)) * UNROLL if enough.size else length // 2
+
+
+def _series(turns: Floats, length: int, terms: int) -> tuple[Floats, Floats]:
+    """weights[term, parity, cisoid] and basis[parity, term, offset]."""
+    half = length // 2
+    offsets = np.arange(half) + 0.5
+    if terms == half:
+        angles = 2 * np.pi * np.outer(offsets, turns)
+        return np.stack([np.cos(angles), np.sin(angles)], axis=1), np.stack([np.eye(half)] * 2)
+    orders = np.arange(2 * terms)[:, None]
+    weights = 2 * (-1.0) ** (orders // 2) * jv(orders, np.pi * length * turns)
+    weights[0] /= 2
+    basis = np.cos(orders * np.arccos(offsets / half))
+    return weights.reshape(terms, 2, -1), basis.reshape(terms, 2, half).swapaxes(0, 1)
+
+
+def _singles(values: ArrayLike) -> Singles:
+    # Subnormal numbers would slow the kernel down many times over.
+    array = np.asarray(values)
+    return np.ascontiguousarray(np.where(np.abs(array) < 1e-15, 0, array), np.float32)
+
+
+def plan(steps: Words, gains: Complexes) -> CisoidTables:
+    """Tables for the sum of gains[n] exp(2 pi j steps[n] sample / 2^64)."""
+    padding = (0, -steps.size % UNROLL)
+    steps, gains = np.pad(steps, padding), np.pad(gains, padding)
+    turns = steps.view(np.int64) / 2.0**64
+    peak_to_rms = np.abs(gains).sum() / (np.linalg.norm(gains) or 1.0)
+    terms = {n: _terms(np.abs(turns).max(), n, peak_to_rms) for n in _BLOCK_LENGTHS}
+    length = min(
+        _BLOCK_LENGTHS,
+        key=lambda n: 2 * terms[n] + (4 * steps.size * (terms[n] + 1) + _BLOCK_OVERHEAD) / n,
+    )
+    weights, basis = _series(turns, length, terms[length])
+    centres = np.arange(_BLOCKS_PER_TILE) * length + (length - 1) / 2
+    angles = 2 * np.pi * np.outer(turns, centres)
+    rotations = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return CisoidTables(steps, gains, _singles(rotations), _singles(weights), _singles(basis))

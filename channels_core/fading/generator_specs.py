@@ -1,0 +1,32 @@
+"""The generators that a scenario can ask for."""
+
+from typing import Literal
+
+from channels_core.fading.methods import Method
+from channels_core.specs.base import Real, Spec, Whole, field
+
+
+class SumOfCisoidsSpec(Spec, title="Sum of cisoids"):
+    """Complex sinusoids with designed frequencies and powers, and phases drawn from the seed."""
+
+    kind: Literal["soc"] = "soc"
+    cisoids: Whole = field(
+        32,
+        title="Cisoids",
+        help="More of them bring the envelope closer to Rayleigh and match longer lags.",
+        ge=4,
+        le=1024,
+    )
+    method: Method = field(
+        "auto",
+        title="Parameter method",
+        help="emeds: exact Doppler spread, Jakes only. mmea: equal areas. lp: fitted to the "
+        "autocorrelation. auto picks the best.",
+    )
+    norm: Real = field(
+        2.0,
+        title="Norm of the fit",
+        help="The p of the lp method: 2 is least squares, more weighs the largest error.",
+        ge=2,
+        le=16,
+    )

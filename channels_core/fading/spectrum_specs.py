@@ -1,0 +1,173 @@
+"""The Doppler spectra that a scenario can ask for."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from channels_core.errors import InputError
+from channels_core.specs.base import Real, Spec, field
+from channels_core.theory.spectra import Gaussian, Mixture, PiecewiseLinear, Spectrum, VonMises
+
+MAX_DOPPLER_HZ = 1e9
+_MOST_COMPONENTS = 16
+_MOST_POINTS = 4096
+
+
+class JakesSpec(Spec, title="Jakes"):
+    """Waves arrive evenly from all sides in the horizontal plane."""
+
+    kind: Literal["jakes"] = "jakes"
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        return VonMises(0.0)
+
+
+class _Cluster(Spec):
+    kappa: Real = field(
+        5.0,
+        title="Concentration κ",
+        help="0 is isotropic; the larger, the narrower the cluster.",
+        ge=0,
+        le=1000,
+    )
+    mean_angle_deg: Real = field(
+        0.0,
+        title="Mean angle of arrival",
+        help="From the direction of motion; 0 is head on.",
+        unit="deg",
+        ge=-360,
+        le=360,
+    )
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        return VonMises(self.kappa, self.mean_angle_deg)
+
+
+class _Weighted(Spec):
+    weight: Real = field(
+        1.0,
+        title="Weight",
+        help="Relative power, linear. Weights are scaled to sum to one.",
+        ge=1e-9,
+        le=1e9,
+    )
+
+
+class VonMisesSpec(_Cluster, title="Von Mises"):
+    """Waves arrive from one cluster of scatterers."""
+
+    kind: Literal["von_mises"] = "von_mises"
+
+
+class VonMisesComponent(_Weighted, _Cluster, title="Cluster"):
+    """One cluster of a mixture."""
+
+
+class VonMisesMixtureSpec(Spec, title="Von Mises mixture"):
+    """Waves arrive from several clusters."""
+
+    kind: Literal["von_mises_mixture"] = "von_mises_mixture"
+    components: tuple[VonMisesComponent, ...] = field(
+        title="Clusters", help="One entry per cluster.", min_length=1, max_length=_MOST_COMPONENTS
+    )
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        parts = [part.build(max_doppler_hz) for part in self.components]
+        return Mixture(parts, [part.weight for part in self.components])
+
+
+class FlatSpec(Spec, title="Flat"):
+    """Even power up to the maximum Doppler: waves from all directions in three dimensions."""
+
+    kind: Literal["flat"] = "flat"
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        return PiecewiseLinear([-1, 1], [1, 1])
+
+
+class GaussianComponent(_Weighted, title="Bell"):
+    """One bell of a mixture."""
+
+    center: Real = field(
+        0.0, title="Centre", help="As a fraction of the maximum Doppler.", ge=-1, le=1
+    )
+    sigma: Real = field(
+        0.1,
+        title="Standard deviation",
+        help="As a fraction of the maximum Doppler.",
+        ge=1e-3,
+        le=10,
+    )
+
+
+class GaussianMixtureSpec(Spec, title="Gaussian mixture"):
+    """Gaussian bells. Each is cut at the maximum Doppler and then scaled to its weight."""
+
+    kind: Literal["gaussian_mixture"] = "gaussian_mixture"
+    components: tuple[GaussianComponent, ...] = field(
+        title="Bells", help="One entry per bell.", min_length=1, max_length=_MOST_COMPONENTS
+    )
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        parts = [Gaussian(part.center, part.sigma) for part in self.components]
+        return Mixture(parts, [part.weight for part in self.components])
+
+
+class TabulatedSpec(Spec, title="Tabulated"):
+    """A measured spectrum: straight lines between the points, nothing outside them."""
+
+    kind: Literal["tabulated"] = "tabulated"
+    frequencies_hz: tuple[Annotated[Real, Field(ge=-MAX_DOPPLER_HZ, le=MAX_DOPPLER_HZ)], ...] = (
+        field(
+            title="Frequencies",
+            help="Doppler shifts, in rising order.",
+            unit="Hz",
+            min_length=2,
+            max_length=_MOST_POINTS,
+        )
+    )
+    density: tuple[Annotated[Real, Field(ge=0, le=1e100)], ...] = field(
+        title="Power density",
+        help="One value per frequency: linear, not dB, on any scale.",
+        min_length=2,
+        max_length=_MOST_POINTS,
+    )
+
+    @property
+    def extent_hz(self) -> float:
+        return max(abs(self.frequencies_hz[0]), abs(self.frequencies_hz[-1]))
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        if len(self.density) != len(self.frequencies_hz):
+            raise InputError.at(
+                "density",
+                f"got {len(self.density)} values; allowed: one for each of the "
+                f"{len(self.frequencies_hz)} frequencies",
+            )
+        for index, (before, after) in enumerate(pairwise(self.frequencies_hz), start=1):
+            if after - before <= 1e-9 * self.extent_hz:
+                raise InputError.at(
+                    f"frequencies_hz.{index}",
+                    f"got {after:g}; allowed: above the entry before it, {before:g} Hz",
+                )
+        if not any(self.density):
+            raise InputError.at("density", "got only zeros; allowed: at least one value above 0")
+        return self
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        if self.extent_hz > max_doppler_hz:
+            raise InputError.at(
+                "spectrum.frequencies_hz",
+                f"got a table that reaches {self.extent_hz:g} Hz; allowed: within the maximum "
+                f"Doppler, ±{max_doppler_hz:g} Hz",
+            )
+        return PiecewiseLinear(np.array(self.frequencies_hz) / max_doppler_hz, self.density)
+
+
+SpectrumSpec = Annotated[
+    JakesSpec | VonMisesSpec | VonMisesMixtureSpec | FlatSpec | GaussianMixtureSpec | TabulatedSpec,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,1 @@
+"""Bit-true models, Verilog, memory files and bundles."""

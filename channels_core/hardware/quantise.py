@@ -1,0 +1,101 @@
+"""A ray table as the words and widths of a fixed-point sum-of-cisoids generator."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from channels_core.arrays import Complexes, Floats, Integers, Words
+from channels_core.errors import InputError
+from channels_core.hardware.polynomial import cosine_coefficients
+from channels_core.hardware.settings import BundleSettings
+from channels_core.kernels.fixed_point import Datapath, run_datapath
+from channels_core.rays import RayTable, direct_sum, phase_steps
+
+_MOST_DEFAULT_INTEGER_BITS = 4  # 11 standard deviations of I or Q
+_PEAK_MARGIN = 1.03  # the coarsest polynomial overshoots by less
+
+
+@dataclass(frozen=True)
+class QFormat:
+    """A word of `bits` bits whose value is its integer over 2^fraction_bits."""
+
+    bits: int
+    fraction_bits: int
+    signed: bool = True
+
+    def __str__(self) -> str:
+        return f"{'' if self.signed else 'U'}Q({self.bits},{self.fraction_bits})"
+
+    def quantise(self, values: Floats) -> Integers:
+        return np.floor(values * 2.0**self.fraction_bits + 0.5).astype(np.int64)
+
+
+class FixedPointGenerator:
+    """The bit-true model. Like the floating-point engine, it makes any sample on its own."""
+
+    def __init__(self, rays: RayTable, sample_rate_hz: float, settings: BundleSettings) -> None:
+        if rays.gains.shape[:2] != (1, 1) or rays.delays_s.size != 1:
+            raise InputError("a bundle holds one fading path between one pair of antennas")
+        self.rays, self.sample_rate_hz, self.settings = rays, sample_rate_hz, settings
+        self.segments, self.degree = settings.polynomial
+        bits, phase_bits = settings.word_bits, settings.phase_bits
+        gains = rays.gains[0, 0]
+        amplitudes = np.abs(gains)
+        never_saturating = math.frexp(_PEAK_MARGIN * amplitudes.sum())[1] + 1
+        integer_bits = settings.integer_bits or min(never_saturating, _MOST_DEFAULT_INTEGER_BITS)
+        self.output_format = QFormat(bits, bits - integer_bits)
+        self.cosine_format = QFormat(bits, bits - 2)
+        # The largest gain fills the word; the margin keeps it from rounding up and out of it.
+        self.gain_format = QFormat(bits, bits - 1 - math.frexp(1.001 * amplitudes.max())[1])
+        self.step_format = QFormat(phase_bits, phase_bits)
+        self.phase_format = QFormat(phase_bits, phase_bits, signed=False)
+        product_fraction = self.gain_format.fraction_bits + self.cosine_format.fraction_bits
+        dropped = product_fraction - self.output_format.fraction_bits
+        # Rounding halves up is biased, and the bias of equal gains adds up over the cisoids.
+        guard_bits = min(gains.size.bit_length() + 2, dropped - 1)
+        self.datapath = Datapath(
+            steps=phase_steps(rays.doppler_hz, sample_rate_hz, phase_bits),
+            phases=phase_steps(np.angle(gains), 2 * np.pi, phase_bits),
+            gains=self.gain_format.quantise(amplitudes),
+            cosine=self.cosine_format.quantise(cosine_coefficients(self.segments, self.degree)),
+            word_bits=bits,
+            phase_bits=phase_bits,
+            segment_bits=self.segments.bit_length() - 1,
+            product_shift=dropped - guard_bits,
+            guard_bits=guard_bits,
+        )
+        # Wide enough for all cisoids at their peak, so that only the output ever saturates.
+        self.accumulator_bits = bits + guard_bits + max(never_saturating - integer_bits, 0) + 1
+
+    @property
+    def cisoids(self) -> int:
+        return self.datapath.steps.size
+
+    @property
+    def aligned_steps(self) -> Words:
+        """The quantised frequencies, in the engine's 2^-64 turns per sample."""
+        return self.datapath.steps << np.uint64(64 - self.settings.phase_bits)
+
+    def words(self, indices: Words) -> Integers:
+        """[sample, I | Q | overflow]."""
+        return run_datapath(self.datapath, indices)
+
+    def values(self, words: Integers) -> Complexes:
+        return np.asarray((words[:, 0] + 1j * words[:, 1]) / 2.0**self.output_format.fraction_bits)
+
+    def reference(self, indices: Words) -> Complexes:
+        """Floating point with the exact gains and phases, at the quantised frequencies."""
+        return direct_sum(self.aligned_steps, self.rays.gains[0, 0], indices)
+
+    def phases_after(self, samples: int) -> Words:
+        phases = self.datapath.phases + self.datapath.steps * np.uint64(samples)
+        return phases & np.uint64(2**self.settings.phase_bits - 1)
+
+    def frequency_errors_hz(self) -> Floats:
+        """Quantised less wanted, for each cisoid. A whole sample rate apart is no difference."""
+        rate = Fraction(self.sample_rate_hz)
+        steps = (Fraction(step, 2**64) for step in self.aligned_steps.tolist())
+        misses = (s - Fraction(f) / rate for s, f in zip(steps, self.rays.doppler_hz, strict=True))
+        return np.array([float((miss - round(miss)) * rate) for miss in misses])

@@ -1,0 +1,1 @@
+"""One module per scenario model, and the catalogue that lists them."""

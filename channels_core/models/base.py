@@ -1,0 +1,77 @@
+"""What every scenario model provides."""
+
+from abc import abstractmethod
+from typing import Protocol
+
+from channels_core.arrays import Samples
+from channels_core.errors import InputError
+from channels_core.rays import RayTable
+from channels_core.report import Report
+from channels_core.specs.base import Real, Spec, Whole, field
+
+SCHEMA_VERSION = 1
+_FREE_OF_RAYS = ("samples", "sample_rate_hz")
+
+
+class Assessor(Protocol):
+    """Watches a run go by, then sets it beside theory."""
+
+    def add(self, gains: Samples) -> None:
+        """The next block, [rx, tx, path, count]."""
+
+    def report(self) -> Report: ...
+
+
+class Scenario(Spec):
+    schema_version: Whole = field(
+        SCHEMA_VERSION,
+        title="Schema version",
+        help="The version of the document format.",
+        ge=1,
+        le=SCHEMA_VERSION,
+    )
+    model: str
+    sample_rate_hz: Real = field(
+        10_000.0,
+        title="Sample rate",
+        section="Run",
+        help="At least twice the maximum Doppler.",
+        unit="Hz",
+        ge=1e-3,
+        le=1e12,
+    )
+    samples: Whole = field(
+        1_000_000,
+        title="Samples",
+        help="The run's length. The checks need a few thousand Doppler periods.",
+        ge=1,
+        le=10**12,
+    )
+    seed: Whole = field(
+        1,
+        title="Seed",
+        help="Picks the realisation: the same seed, the same samples.",
+        ge=0,
+        le=2**63 - 1,
+    )
+
+    def ray_table(self, stored: RayTable | None = None) -> RayTable:
+        """The stored table, once it is shown to be this scenario's; without one, a new design."""
+        if stored is None:
+            return self._design_rays()
+        origin = self.parse(stored.scenario)
+        for name, value in self:
+            if name not in _FREE_OF_RAYS and getattr(origin, name) != value:
+                raise InputError(f"the ray table was designed for a scenario with another {name}")
+        return stored
+
+    @abstractmethod
+    def _design_rays(self) -> RayTable:
+        """May run an optimiser, whose result differs between processors: store it to reuse it."""
+
+    @abstractmethod
+    def assessor(self, rays: RayTable) -> Assessor: ...
+
+    @abstractmethod
+    def summary(self) -> str:
+        """One line that tells this scenario from others."""

@@ -1,0 +1,26 @@
+"""Every model by name. A new model is one module and one entry here."""
+
+from channels_core.errors import InputError
+from channels_core.models.base import SCHEMA_VERSION, Scenario
+from channels_core.models.flat import FlatScenario
+from channels_core.specs.problems import shown, suggestion
+
+MODELS: dict[str, type[Scenario]] = {"flat": FlatScenario}
+
+
+def parse_scenario(document: object) -> Scenario:
+    """Validate a scenario document. An InputError says what is wrong and what is allowed."""
+    if isinstance(document, Scenario):
+        return document
+    if not isinstance(document, dict):
+        raise InputError(f'got {shown(document)}; allowed: an object such as {{"model": "flat"}}')
+    version, name = document.get("schema_version"), document.get("model")
+    if isinstance(version, int) and version > SCHEMA_VERSION:
+        raise InputError.at(
+            "schema_version",
+            f"got {shown(version)}, from a newer Fadeworks; allowed here: up to {SCHEMA_VERSION}",
+        )
+    if not isinstance(name, str) or name not in MODELS:
+        found = "missing" if name is None else f"got {shown(name)}{suggestion(name, MODELS)}"
+        raise InputError.at("model", f"{found}; allowed: {', '.join(MODELS)}")
+    return MODELS[name].parse(document)

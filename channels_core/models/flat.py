@@ -1,0 +1,150 @@
+"""Flat Rayleigh and Rice fading as a sum of cisoids, Vela-Garcia (1) to (4)."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.special import cosdg
+
+from channels_core.arrays import Floats
+from channels_core.assessment.fading import FadingAssessor, StaticAssessor
+from channels_core.assessment.reference import FadingProcess
+from channels_core.errors import InputError
+from channels_core.fading.generator_specs import SumOfCisoidsSpec
+from channels_core.fading.methods import check_method, place_cisoids
+from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec
+from channels_core.models.base import Assessor
+from channels_core.models.doppler import MovingScenario
+from channels_core.rays import RayTable
+from channels_core.specs.base import Real, field
+from channels_core.specs.quantities import format_quantity
+from channels_core.theory.envelope import Rice
+
+_NARROWEST_SPREAD = 1e-4
+
+
+class FlatScenario(MovingScenario, title="Flat fading"):
+    """One path that fades: Rayleigh, or Rice when there is a line of sight."""
+
+    model: Literal["flat"] = "flat"
+    k_factor: Real | None = field(
+        None,
+        title="Rice K-factor",
+        section="Line of sight",
+        help="Line-of-sight power over scattered power, linear. Without it the fading is Rayleigh.",
+        ge=0,
+        le=1e4,
+    )
+    k_factor_db: Real | None = field(
+        None,
+        title="Rice K-factor in dB",
+        help="In place of the linear K-factor.",
+        unit="dB",
+        ge=-40,
+        le=40,
+    )
+    los_angle_deg: Real = field(
+        90.0,
+        title="Line-of-sight angle",
+        help="From the direction of motion. Its Doppler shift is the maximum times the cosine.",
+        unit="deg",
+        ge=-360,
+        le=360,
+    )
+    los_phase_deg: Real = field(
+        0.0, title="Line-of-sight phase", help="At sample 0.", unit="deg", ge=-360, le=360
+    )
+    spectrum: SpectrumSpec = field(
+        JakesSpec(), title="Doppler spectrum", help="Of the scattered power."
+    )
+    generator: SumOfCisoidsSpec = field(
+        SumOfCisoidsSpec(), title="Generator", help="How the spectrum becomes a process."
+    )
+
+    def _unstated_doppler_hz(self) -> float:
+        if isinstance(self.spectrum, TabulatedSpec):
+            return self.spectrum.extent_hz
+        return super()._unstated_doppler_hz()
+
+    @model_validator(mode="after")
+    def _check_process(self) -> Self:
+        if self.k_factor is not None and self.k_factor_db is not None:
+            raise InputError.at(
+                "k_factor_db",
+                f"got {self.k_factor_db:g} beside k_factor {self.k_factor:g}; "
+                "allowed: one of the two",
+            )
+        spectrum = self.process().spectrum
+        if spectrum.spread < _NARROWEST_SPREAD:
+            raise InputError.at(
+                "spectrum",
+                f"got a Doppler spread of {spectrum.spread:.2g} of the maximum Doppler; "
+                f"allowed: at least {_NARROWEST_SPREAD:g} of it",
+            )
+        check_method(self.generator.method, spectrum, self.generator.cisoids)
+        return self
+
+    @property
+    def rice(self) -> Rice:
+        linear = self.k_factor if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
+        return Rice(linear or 0.0)
+
+    def process(self) -> FadingProcess:
+        """The reference model, which owes nothing to the ray table."""
+        sighted = self.rice.k_factor > 0
+        # A static channel has no spectrum to speak of; a table keeps its own scale.
+        return FadingProcess(
+            spectrum=self.spectrum.build(self.doppler_hz or self._unstated_doppler_hz()),
+            max_doppler_hz=self.doppler_hz,
+            rice=self.rice,
+            los_doppler_hz=self.doppler_hz * cosdg(self.los_angle_deg) + 0.0 if sighted else 0.0,
+            los_phase=math.radians(self.los_phase_deg) if sighted else 0.0,
+        )
+
+    def _phases(self) -> Floats:
+        # The bit generator's raw stream is the one that NumPy promises never to change.
+        words = np.random.PCG64(self.seed).random_raw(self.generator.cisoids)
+        return np.asarray(2 * np.pi * (words / 2.0**64))
+
+    def _design_rays(self) -> RayTable:
+        process, generator = self.process(), self.generator
+        sighted = self.rice.k_factor > 0
+        cisoids = place_cisoids(
+            process.spectrum,
+            generator.cisoids,
+            generator.method if self.doppler_hz else "mmea",
+            cosdg(self.los_angle_deg) if sighted else None,
+            generator.norm,
+        )
+        gains = np.sqrt(self.rice.scatter_power * cisoids.powers) * np.exp(1j * self._phases())
+        doppler_hz = self.doppler_hz * cisoids.frequencies + 0.0
+        if sighted:
+            gains = np.append(gains, self.rice.los_amplitude * np.exp(1j * process.los_phase))
+            doppler_hz = np.append(doppler_hz, process.los_doppler_hz)
+        return RayTable(
+            gains=gains.reshape(1, 1, -1),
+            doppler_hz=doppler_hz,
+            path=np.zeros(gains.size, np.int64),
+            line_of_sight=np.arange(gains.size) == generator.cisoids,
+            delays_s=np.zeros(1),
+            method=cisoids.method,
+            scenario=self.model_dump(mode="json"),
+        )
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        kind = FadingAssessor if self.doppler_hz else StaticAssessor
+        return kind(self.summary(), self.process(), rays, self.sample_rate_hz, self.samples)
+
+    def summary(self) -> str:
+        law = (
+            f"Rice fading, K = {self.rice.k_factor:.3g}"
+            if self.rice.k_factor
+            else "Rayleigh fading"
+        )
+        motion = (
+            f"{self.spectrum.model_config.get('title')} spectrum, "
+            f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"
+        )
+        rate = format_quantity(self.sample_rate_hz, "Hz")
+        return f"{law}, {motion if self.doppler_hz else 'static'}, sampled at {rate}"

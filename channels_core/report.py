@@ -1,0 +1,175 @@
+"""A report is plain data. The API, the dashboard and the terminal all show the same one."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BaseModel, ConfigDict
+
+from channels_core.specs.quantities import format_quantity
+from channels_core.version import __version__
+
+Status = Literal["pass", "fail", "too_short"]
+Role = Literal["simulated", "theory", "design"]
+STATUS_WORDS: dict[Status, str] = {"pass": "pass", "fail": "FAIL", "too_short": "run too short"}
+
+
+class _Data(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Metric(_Data):
+    label: str
+    value: float | None
+    unit: str = ""
+    theory: float | None = None
+
+    @property
+    def value_text(self) -> str:
+        return figure(self.value, self.unit)
+
+    @property
+    def theory_text(self) -> str:
+        return "" if self.theory is None else figure(self.theory, self.unit)
+
+
+class Check(_Data):
+    """A simulated value beside theory. For a curve, the point nearest to failing.
+
+    With `bound` "within" the value must lie within `tolerance` of `expected`; otherwise
+    `expected` is a limit.
+    """
+
+    name: str
+    label: str
+    status: Status
+    value: float | None
+    expected: float
+    tolerance: float | None
+    bound: Literal["within", "at_least", "at_most"] = "within"
+    unit: str = ""
+    detail: str = ""
+
+    @property
+    def status_text(self) -> str:
+        return STATUS_WORDS[self.status]
+
+    @property
+    def value_text(self) -> str:
+        return figure(self.value, self.unit)
+
+    @property
+    def expected_text(self) -> str:
+        expected = figure(self.expected, self.unit)
+        if self.bound != "within":
+            return f"{self.bound.replace('_', ' ')} {expected}"
+        if self.tolerance is None:
+            return expected
+        return f"{expected} ± {figure(self.tolerance, self.unit, digits=2)}"
+
+
+class Series(_Data):
+    """One curve. `role` says whether it is from samples, from theory or from the ray table."""
+
+    name: str
+    role: Role
+    x: list[float]
+    y: list[float | None]
+    style: Literal["line", "markers", "stems"] = "line"
+
+
+class Plot(_Data):
+    name: str
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    log_y: bool = False
+    from_zero: bool = False
+    wide: bool = False
+    caption: str = ""
+
+
+class Report(_Data):
+    report_version: int = 1
+    version: str = __version__
+    title: str
+    metrics: dict[str, Metric]
+    checks: list[Check]
+    plots: list[Plot]
+    warnings: list[str] = []
+    notes: list[str] = []
+    files: list[str] = []
+
+    @property
+    def status(self) -> Status:
+        """The worst status of any check."""
+        statuses = {check.status for check in self.checks}
+        order: tuple[Status, ...] = ("fail", "too_short")
+        return next((status for status in order if status in statuses), "pass")
+
+    def to_text(self) -> str:
+        lines = [self.title, ""]
+        for metric in self.metrics.values():
+            theory = f"  (theory {metric.theory_text})" if metric.theory_text else ""
+            lines.append(f"  {metric.label:<38} {metric.value_text}{theory}")
+        lines.append("")
+        lines += [
+            f"  {check.status_text:<14} {check.label:<34} {check.value_text}, "
+            f"expected {check.expected_text}"
+            for check in self.checks
+        ]
+        remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        return "\n".join([*lines, "", *remarks]).rstrip()
+
+
+def figure(value: float | None, unit: str, digits: int = 4) -> str:
+    if value is None:
+        return "not measured"
+    return format_quantity(int(value) if value.is_integer() and not unit else value, unit, digits)
+
+
+def finite(value: float) -> float | None:
+    """JSON has no NaN or infinity: what could not be measured is null."""
+    return float(value) if math.isfinite(value) else None
+
+
+def series(
+    name: str,
+    role: Role,
+    x: ArrayLike,
+    y: ArrayLike,
+    style: Literal["line", "markers", "stems"] = "line",
+) -> Series:
+    """A curve rounded to what a plot can show, which halves a report's size."""
+    return Series(
+        name=name,
+        role=role,
+        x=[float(f"{value:.9g}") for value in np.asarray(x, float)],
+        y=[finite(float(f"{value:.5g}")) for value in np.asarray(y, float)],
+        style=style,
+    )
+
+
+def limit_check(
+    name: str,
+    label: str,
+    value: float,
+    bound: Literal["at_least", "at_most"],
+    limit: float,
+    unit: str = "",
+    detail: str = "",
+) -> Check:
+    passed = value >= limit if bound == "at_least" else value <= limit
+    return Check(
+        name=name,
+        label=label,
+        status="pass" if passed else "fail",
+        value=finite(value),
+        expected=limit,
+        tolerance=None,
+        bound=bound,
+        unit=unit,
+        detail=detail,
+    )

@@ -1,0 +1,64 @@
+"""Numbers as engineers type and read them: "30.72 MHz", "100 ns", "120 km/h"."""
+
+import math
+import re
+from decimal import Decimal
+
+from channels_core.errors import InputError
+from channels_core.specs.problems import shown
+
+_PREFIXES = {"p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
+_PREFIXED_UNITS = ("Hz", "s", "m")
+_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*(.*)")
+_LOOKALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{GREEK SMALL LETTER MU}": "µ"})
+_LONGEST_TEXT = 100
+
+
+def _scales(unit: str) -> dict[str, Decimal]:
+    """Every suffix that a field of this unit takes. Case matters: mHz is not MHz."""
+    one = Decimal(1)
+    scales = {"": one, unit: one}
+    if unit in _PREFIXED_UNITS:
+        for spelling in (unit, "S/s", "sps") if unit == "Hz" else (unit,):
+            scales |= {prefix + spelling: one.scaleb(power) for prefix, power in _PREFIXES.items()}
+            scales["u" + spelling] = scales["µ" + spelling]
+    if unit in ("", "Hz"):
+        scales |= {prefix: one.scaleb(_PREFIXES[prefix]) for prefix in "kMGT"}
+    if unit == "Hz":  # sloppy spellings that have one reading only
+        scales |= {"hz": one, "khz": scales["k"], "KHz": scales["k"], "ghz": scales["G"]}
+    if unit == "m/s":
+        scales |= {"km/h": one / Decimal("3.6"), "mph": Decimal("0.44704")}
+    if unit == "deg":
+        scales |= {"°": one, "rad": 180 / Decimal(math.pi)}
+    return scales
+
+
+def parse_quantity(text: str, unit: str = "") -> int | float:
+    """The value in the base unit; an int when it is whole, so that a long seed stays exact."""
+    cleaned = text.translate(_LOOKALIKES).strip()
+    if "," in cleaned:
+        raise InputError(
+            f"got {shown(text)}; a comma could mark decimals or thousands, so write a point "
+            "for decimals and nothing for thousands"
+        )
+    match = _NUMBER.fullmatch(cleaned) if len(cleaned) <= _LONGEST_TEXT else None
+    scales = _scales(unit)
+    if match is None or match[2] not in scales:
+        suffixes = ", ".join(name for name in scales if name.endswith(unit) and name)
+        raise InputError(f"got {shown(text)}; allowed: a number, alone or with one of {suffixes}")
+    value = Decimal(match[1]) * scales[match[2]]
+    return int(value) if value == value.to_integral_value() and abs(value) < 2**64 else float(value)
+
+
+def format_quantity(value: float, unit: str = "", digits: int | None = None) -> str:
+    """Text that parse_quantity reads back; to the same value unless `digits` rounds it."""
+    rounded = digits is not None and not isinstance(value, int)
+    number = Decimal(f"{value:.{digits}g}" if rounded else repr(value))
+    prefix = ""
+    if unit in _PREFIXED_UNITS and number:
+        power = min(max(number.adjusted() // 3 * 3, -12), 0 if unit != "Hz" else 12)
+        prefix = next(name for name, exponent in _PREFIXES.items() if exponent == power)
+        number = number.scaleb(-power)
+    number = number.normalize() + 0  # the sum turns -0 into 0
+    text = f"{number:f}" if -5 < number.adjusted() < 20 else f"{number:e}"
+    return f"{text} {prefix}{unit}".strip()

@@ -1,0 +1,1 @@
+"""Closed forms and reference integrals. Nothing here looks at samples."""

@@ -1,0 +1,40 @@
+"""How far time averages over one realisation of a sum of cisoids stray from the ensemble's.
+
+A time average keeps the beats that have not cancelled within the run. Powers and correlations
+contain beats between two cisoids. Distributions and crossing rates also contain beats between
+two pairs, f1 + f2 - f3 - f4; one that is exactly zero never cancels.
+"""
+
+import numpy as np
+
+from channels_core.arrays import Floats
+
+
+def beat_power(frequency: Floats, spacing: float, count: float) -> Floats:
+    """[i, j]: a bound on the squared mean of the beat f_i - f_j over `count` samples.
+
+    `spacing` is the time between samples. The diagonal, which is no beat, is zero.
+    """
+    cycles = count * np.sin(np.pi * spacing * np.subtract.outer(frequency, frequency))
+    return np.asarray((1 - np.eye(frequency.size)) / np.maximum(cycles**2, 1))
+
+
+def pair_beat_variance(frequency: Floats, power: Floats, width: float) -> float:
+    """The total weight of the beats between pairs of cisoids that are slower than `width`.
+
+    With `width` the inverse of a run's length, this is about the variance of the run's
+    fourth-order averages, relative to that of one sample.
+    """
+    first, second = np.triu_indices(frequency.size)
+    sums = frequency[first] + frequency[second]
+    order = np.argsort(sums)
+    sums = sums[order]
+    weights = (power[first] * power[second] * np.where(first == second, 0.5, 2))[order]
+    below = np.concatenate([[0], np.cumsum(weights)])
+    near = below[np.searchsorted(sums, sums + width)] - below[np.searchsorted(sums, sums - width)]
+    return max(0.0, float(np.sum(weights * (near - weights))))
+
+
+def lasting_variance(frequency: Floats, power: Floats) -> float:
+    """The part of pair_beat_variance that no run is long enough to remove."""
+    return pair_beat_variance(frequency, power, 1e-11 * float(np.abs(frequency).max()))
