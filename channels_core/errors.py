@@ -1,6 +1,7 @@
 """Errors that a user can act on. Anything else that escapes the core is a bug."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -28,3 +29,13 @@ class InputError(FadeworksError, ValueError):
     @classmethod
     def at(cls, field: str, message: str) -> "InputError":
         return cls([Problem(field, message)])
+
+    @classmethod
+    @contextmanager
+    def under(cls, parent: str) -> Iterator[None]:
+        """Report the problems of a nested document by their path from the outer one."""
+        try:
+            yield
+        except InputError as error:
+            nested = [Problem(f"{parent}.{p.field}".rstrip("."), p.message) for p in error.problems]
+            raise cls(nested) from None

@@ -172,7 +172,7 @@ def _check_fades(run: Run, findings: Findings) -> None:
 
 def assess_fades(run: Run, findings: Findings) -> None:
     _check_fades(run, findings)
-    nearest = _Fades(run, np.abs(run.levels.levels - 1).argmin(keepdims=True))
+    nearest = _Fades(run, np.abs(run.levels.levels - 1).argmin(axis=0, keepdims=True))
     rms = np.ones(1)
     rate = run.process.crossing_rate(rms)[0]
     duration_s = run.process.rice.cdf(rms)[0] / rate

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: run install test lint bench calibrate reference
+
+run: $(INSTALLED)  ## The whole platform on loopback. PORT and DATA_DIR may be set.
+	@exec $(BIN)/fadeworks up --stop-with-parent --port $(PORT) $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
+
+install: $(INSTALLED)  ## Only builds .venv.
+
+test: $(INSTALLED)  ## Every test, on real services. ARGS goes to pytest.
+	$(BIN)/pytest $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(INSTALLED)  ## Speed and memory, beside IT++ where it is installed.
+	$(BIN)/python -m benchmarks
+
+calibrate: $(INSTALLED)  ## The design goals on a dense grid, and the checks' margins over many seeds.
+	$(BIN)/python -m benchmarks.calibration
+
+reference: $(INSTALLED)  ## Writes docs/reference.md from the specs.
+	$(BIN)/python docs/make_reference.py
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Fadeworks needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,208 @@
+"""An HTML form for any spec. What was typed is kept as text, by each field's dotted path."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeVar
+
+from channels_core.errors import InputError, Problem
+from channels_core.specs.base import Spec
+from channels_core.specs.outline import Node, outline
+from channels_core.specs.quantities import format_quantity, parse_quantity
+
+Result = TypeVar("Result")
+_SEPARATORS = re.compile(r"[\r\n\t;]+|, +")
+_NOT_SHOWN = ("schema_version",)
+
+
+@dataclass
+class Control:
+    """What a template needs to draw one field, or one box of fields."""
+
+    widget: str  # text, select, switch, checkbox, textarea, box, rows
+    name: str
+    label: str
+    help: str = ""
+    value: str = ""
+    placeholder: str = ""
+    options: list[tuple[str, str]] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    children: list["Control"] = field(default_factory=list)
+    can_add: bool = False
+
+
+def _join(path: str, key: object) -> str:
+    return f"{path}.{key}" if path else str(key)
+
+
+def _has_rows(node: Node) -> bool:
+    return node.shape == "list" and node.children["item"].shape == "group"
+
+
+def _text(node: Node, value: Any) -> str:
+    if value is None:
+        return ""
+    if node.shape == "list":
+        return "\n".join(_text(node.children["item"], item) for item in value)
+    if node.shape in ("number", "integer"):
+        return format_quantity(value, node.unit)
+    return str(value)
+
+
+def _flatten(node: Node, path: str, value: Any) -> dict[str, str]:
+    if node.shape == "variants":
+        return _flatten(node.children[value["kind"]], path, value)
+    if node.shape == "group":
+        parts = [(node.children[key], key, item) for key, item in value.items()]
+    elif _has_rows(node):
+        parts = [(node.children["item"], index, item) for index, item in enumerate(value)]
+    else:
+        return {path: _text(node, value)}
+    texts = {_join(path, "rows"): str(len(value))} if _has_rows(node) else {}
+    for child, key, item in parts:
+        texts |= _flatten(child, _join(path, key), item)
+    return texts
+
+
+class SpecForm:
+    def __init__(self, spec: type[Spec], texts: Mapping[str, str], prefix: str = "") -> None:
+        self._root, self._prefix = outline(spec), prefix
+        self._texts = dict(texts)
+        self._problems: list[Problem] = []
+
+    @classmethod
+    def of(cls, spec: type[Spec], document: Mapping[str, Any], prefix: str = "") -> Self:
+        return cls(spec, _flatten(outline(spec), prefix, document), prefix)
+
+    def _variant(self, node: Node, path: str) -> Node:
+        kind = self._texts.get(_join(path, "kind"), "")
+        return node.children[kind if kind in node.children else node.default["kind"]]
+
+    def _row_count(self, node: Node, path: str) -> int:
+        text = self._texts.get(_join(path, "rows"), "")
+        count = int(text) if text.isdecimal() and len(text) < 6 else 0
+        return int(min(max(count, node.schema["minItems"]), node.schema["maxItems"]))
+
+    def change_rows(self, action: str) -> None:
+        """Carry out "add:PATH" or "remove:PATH.INDEX", from the buttons of a list of rows."""
+        verb, _, target = action.partition(":")
+        path, _, index = (target, "", "0") if verb == "add" else target.rpartition(".")
+        count = self._texts.get(_join(path, "rows"), "")
+        if not (count.isdecimal() and index.isdecimal() and len(count + index) < 9):
+            return
+        self._texts[_join(path, "rows")] = str(int(count) + (1 if verb == "add" else -1))
+        if verb == "remove":
+            row = re.compile(rf"{re.escape(path)}\.([0-9]{{1,5}})\.(.+)")
+            kept = {}
+            for name, text in self._texts.items():
+                if not (match := row.fullmatch(name)) or int(match[1]) < int(index):
+                    kept[name] = text
+                elif int(match[1]) > int(index):
+                    kept[f"{path}.{int(match[1]) - 1}.{match[2]}"] = text
+            self._texts = kept
+
+    def _number(self, node: Node, path: str, text: str) -> int | float | None:
+        try:
+            return parse_quantity(text, node.unit)
+        except InputError as error:
+            self._problems.append(Problem(path, str(error)))
+            return None
+
+    def _read(self, node: Node, path: str) -> Any:
+        """A field's value; None where it was left blank, which means its default."""
+        text = self._texts.get(path, "").strip()
+        if node.shape == "variants":
+            return self._read(self._variant(node, path), path)
+        if node.shape == "group":
+            values = {
+                key: self._read(child, _join(path, key)) for key, child in node.children.items()
+            }
+            return {key: value for key, value in values.items() if value is not None}
+        if _has_rows(node):
+            rows = range(self._row_count(node, path))
+            return [self._read(node.children["item"], _join(path, row)) for row in rows]
+        if node.shape == "fixed":
+            return node.choices[0]
+        if node.shape == "boolean":
+            return bool(text)
+        if not text:
+            return None
+        if node.shape == "choice":
+            return next((choice for choice in node.choices if str(choice) == text), text)
+        if node.shape == "list":
+            entries = [entry for entry in _SEPARATORS.split(text) if entry.strip()]
+            return [self._number(node, _join(path, i), entry) for i, entry in enumerate(entries)]
+        return self._number(node, path, text)
+
+    def submit(self, action: Callable[[dict[str, Any]], Result]) -> Result | None:
+        """Pass the document to `action`. None if it is wrong; the controls then say why."""
+        document = self._read(self._root, self._prefix)
+        if not self._problems:
+            try:
+                return action(document)
+            except InputError as error:
+                self._problems += error.problems
+        return None
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self._problems[:20]
+
+    def _errors(self, node: Node, path: str) -> list[str]:
+        errors = [message for name, message in self.problems if name == path]
+        if node.shape == "list" and not _has_rows(node):
+            for name, message in self.problems:
+                if name.startswith(f"{path}."):
+                    errors.append(f"entry {int(name.rpartition('.')[2]) + 1}: {message}")
+        return errors
+
+    def _fields(self, group: Node, path: str) -> Iterable[tuple[Node, Control]]:
+        for key, child in group.children.items():
+            if child.shape != "fixed" and key not in _NOT_SHOWN:
+                yield child, self._control(child, _join(path, key))
+
+    def _control(self, node: Node, path: str) -> Control:
+        text = self._texts.get(path, "")
+        control = Control(
+            "text", path, node.title, node.help, text, errors=self._errors(node, path)
+        )
+        if node.shape == "variants":
+            variant = self._variant(node, path)
+            kinds = [(kind, group.title) for kind, group in node.children.items()]
+            chosen = variant.children["kind"].choices[0]
+            switch = Control(
+                "switch", _join(path, "kind"), "Kind", variant.help, chosen, options=kinds
+            )
+            control.widget = "box"
+            control.children = [switch, *(child for _, child in self._fields(variant, path))]
+        elif node.shape == "group":
+            control.widget, control.children = "box", [c for _, c in self._fields(node, path)]
+        elif _has_rows(node):
+            count, item = self._row_count(node, path), node.children["item"]
+            control.widget, control.can_add = "rows", count < node.schema["maxItems"]
+            control.children = [self._control(item, _join(path, row)) for row in range(count)]
+        elif node.shape == "choice":
+            control.widget, control.value = "select", text or _text(node, node.default)
+            control.options = [(str(c), f"{c} {node.unit}".strip()) for c in node.choices]
+            control.options[:0] = [("", "default")] if node.default is None else []
+        elif node.shape == "list":
+            control.widget, control.placeholder = "textarea", "One per line"
+        elif node.shape == "boolean":
+            control.widget, control.value = "checkbox", "" if text == "False" else text
+        else:
+            control.placeholder = _text(node, node.default) or node.unit
+        return control
+
+    def controls(self) -> list[Control]:
+        """Boxes of fields: one per section of the spec, and one per nested spec."""
+        boxes: list[Control] = []
+        section = None
+        for node, control in self._fields(self._root, self._prefix):
+            if control.widget == "box":
+                boxes.append(control)
+                continue
+            if node.section or section is None:
+                section = Control("box", "", node.section)
+                boxes.append(section)
+            section.children.append(control)
+        return boxes

@@ -1,0 +1,71 @@
+"""The list of jobs, a job's progress, and its dashboard."""
+
+import uuid
+
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from fadeworks.jobs import queue, results
+from fadeworks.jobs.models import Job
+from fadeworks.jobs.operations import BUNDLE_FILE, OPERATIONS
+from fadeworks.teams.accounts import signed_in
+from fadeworks_frontend.figures import figure
+
+_PAGE_SIZE = 25
+
+
+def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page[Job]:
+    listed = rows.select_related("revision", "created_by").defer("revision__document")
+    return Paginator(listed, _PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def _visible(request: HttpRequest, pk: uuid.UUID) -> Job:
+    rows = Job.objects.visible_to(request.user).select_related("revision__scenario", "created_by")
+    return get_object_or_404(rows, pk=pk)
+
+
+def jobs(request: HttpRequest) -> HttpResponse:
+    page = job_page(request, Job.objects.visible_to(request.user))
+    return render(request, "fadeworks/jobs.html", {"page": page})
+
+
+def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    shown = _visible(request, pk)
+    report = results.report_of(shown) if shown.status == Job.Status.SUCCEEDED else None
+    context = {
+        "job": shown,
+        "operation": OPERATIONS[shown.operation],
+        "report": report,
+        "figures": {plot.name: figure(plot) for plot in report.plots} if report else {},
+        "bundle": results.artifact_named(shown, BUNDLE_FILE),
+        "gains": results.gains_paths(shown),
+    }
+    return render(request, "fadeworks/job.html", context)
+
+
+def progress(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    """Polled by the job's page, which reloads once the job has ended."""
+    shown = _visible(request, pk)
+    if not shown.active:
+        return HttpResponseClientRefresh()
+    return render(request, "fadeworks/_progress.html", {"job": shown})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    shown = _visible(request, pk)
+    queue.cancel(shown)
+    return redirect(shown)
+
+
+@require_POST
+def bundle(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    """A bundle of the very channel that a job simulated: the same revision, seed and rays."""
+    source = _visible(request, pk)
+    return redirect(
+        queue.submit(signed_in(request.user), source.revision, "bundle", {}, source.seed)
+    )

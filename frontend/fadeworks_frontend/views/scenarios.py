@@ -1,0 +1,53 @@
+"""The home page, and a scenario's page with its history and jobs."""
+
+import json
+import uuid
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from fadeworks.jobs import queue
+from fadeworks.jobs.models import Job
+from fadeworks.jobs.operations import OPERATIONS
+from fadeworks.scenarios.models import Example, Scenario
+from fadeworks.teams.accounts import signed_in
+from fadeworks_frontend.spec_form import SpecForm
+from fadeworks_frontend.views.jobs import job_page
+
+_PAGE_SIZE = 25
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    scenarios = Scenario.objects.visible_to(request.user).select_related("team", "head__author")
+    page = Paginator(scenarios, _PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "fadeworks/home.html", {"page": page, "examples": Example.objects.all()})
+
+
+def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    shown = get_object_or_404(Scenario.objects.visible_to(request.user), pk=pk)
+    number = request.GET.get("revision", str(shown.head.number))
+    if not number.isdecimal() or len(number) > 9:
+        raise Http404
+    revision = get_object_or_404(shown.revisions.all(), number=number)
+    forms = {
+        name: SpecForm.of(operation.settings, operation.settings().model_dump(), "settings")
+        for name, operation in OPERATIONS.items()
+    }
+    if (chosen := request.POST.get("operation", "")) in OPERATIONS:
+        user = signed_in(request.user)
+        forms[chosen] = SpecForm(OPERATIONS[chosen].settings, request.POST.dict(), "settings")
+        if job := forms[chosen].submit(
+            lambda options: queue.submit(user, revision, chosen, options)
+        ):
+            return redirect(job)
+    context = {
+        "scenario": shown,
+        "revision": revision,
+        "spec": revision.spec(),
+        "document": json.dumps(revision.document, indent=2),
+        "revisions": shown.revisions.select_related("author").defer("document")[:_PAGE_SIZE],
+        "forms": forms,
+        "page": job_page(request, Job.objects.filter(revision__scenario=shown)),
+    }
+    return render(request, "fadeworks/scenario.html", context)

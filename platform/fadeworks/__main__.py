@@ -1,0 +1,5 @@
+import sys
+
+from fadeworks.cli.main import main
+
+sys.exit(main())

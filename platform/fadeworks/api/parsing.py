@@ -1,0 +1,27 @@
+"""Request bodies go through the same reader as scenario files."""
+
+from collections.abc import Mapping
+from typing import IO, Any
+
+from rest_framework.parsers import BaseParser
+
+from channels_core.errors import InputError
+from channels_core.specs.problems import shown
+from channels_core.specs.reading import MAX_JSON_BYTES, parse_json
+
+
+class JSONParser(BaseParser):
+    """DRF's refuses NaN without saying where it is, and lets a repeated key pass."""
+
+    media_type = "application/json"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        body = parse_json(stream.read(MAX_JSON_BYTES + 1))
+        if not isinstance(body, dict):
+            raise InputError(f"got {shown(body)}; allowed: a JSON object")
+        return body

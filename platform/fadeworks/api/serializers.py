@@ -1,0 +1,55 @@
+"""Building blocks of request bodies."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from channels_core.errors import InputError, Problem
+from channels_core.specs.problems import shown, suggestion
+
+
+class InputSerializer(serializers.Serializer[None]):
+    """A request body that refuses unknown keys, as a spec does."""
+
+    @classmethod
+    def read(cls, request: Request) -> dict[str, Any]:
+        body = cls(data=request.data, context={"request": request})
+        known = list(body.fields)
+        unknown = [
+            Problem(
+                shown(key).strip('"'),
+                f"unknown key{suggestion(key, known)}; allowed keys: {', '.join(known)}",
+            )
+            for key in request.data
+            if key not in known
+        ]
+        if unknown:
+            raise InputError(unknown[:20])
+        body.is_valid(raise_exception=True)
+        return dict(body.validated_data)
+
+
+class VisibleField(serializers.SlugRelatedField[Any]):
+    """Names one of the caller's own rows. Another team's gets the same answer as none at all."""
+
+    def get_queryset(self) -> QuerySet[Any]:
+        rows: Any = super().get_queryset()
+        visible: QuerySet[Any] = rows.visible_to(self.context["request"].user)
+        return visible
+
+    def to_internal_value(self, data: Any) -> Any:
+        try:
+            return super().to_internal_value(serializers.CharField().run_validation(data))
+        except (ValidationError, serializers.ValidationError):
+            message = f"got {shown(data)}; allowed: the {self.slug_field} of one that you can see"
+            raise serializers.ValidationError(message) from None
+
+
+class SpecField(serializers.JSONField):
+    """JSON that a spec will validate. It passes untouched, so that the spec can name a NaN."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data

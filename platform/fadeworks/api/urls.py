@@ -1,0 +1,22 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from fadeworks.jobs.api import ArtifactViewSet, JobViewSet
+from fadeworks.scenarios.api import ExampleViewSet, ScenarioViewSet
+from fadeworks.teams.api import TeamViewSet, TokenViewSet
+
+router = SimpleRouter()
+router.register("teams", TeamViewSet, "team")
+router.register("tokens", TokenViewSet, "token")
+router.register("examples", ExampleViewSet, "example")
+router.register("scenarios", ScenarioViewSet, "scenario")
+router.register("jobs", JobViewSet, "job")
+router.register("artifacts", ArtifactViewSet, "artifact")
+
+app_name = "api"
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *router.urls,
+]

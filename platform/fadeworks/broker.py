@@ -1,0 +1,32 @@
+"""The Celery application. The platform queues a task by name; the workers define it."""
+
+from functools import cache
+
+from celery import Celery
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+
+RUN_JOB_TASK = "fadeworks.run_job"
+
+
+@cache
+def celery_app() -> Celery:
+    if not settings.BROKER_URL:
+        raise ImproperlyConfigured("REDIS_URL is not set")
+    app = Celery("fadeworks", broker=settings.BROKER_URL)
+    app.conf.update(
+        # Acknowledged late, a long task on Redis is delivered again while it still runs.
+        task_acks_late=False,
+        # Otherwise a busy worker holds on to jobs that an idle one could start.
+        worker_disable_prefetch=True,
+        worker_prefetch_multiplier=1,
+        task_ignore_result=True,
+        # A request does not wait for a broker that is down: the sweeper announces the job later.
+        task_publish_retry=False,
+        broker_transport_options={"socket_connect_timeout": 2, "max_retries": 0},
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+    )
+    return app

@@ -1,0 +1,103 @@
+"""The command's arguments and exit statuses. Each subcommand imports only what it needs."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from channels_core.errors import FadeworksError, InputError
+from channels_core.version import __version__
+
+_EPILOG = "Exit status: 0 done; 1 a check against theory failed, or the work did; 2 bad input."
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"got {text}; allowed: 0 (any free port) to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fadeworks", description="A workbench for radio channels.", epilog=_EPILOG
+    )
+    parser.add_argument("--version", action="version", version=f"fadeworks {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    scenario = argparse.ArgumentParser(add_help=False)
+    scenario.add_argument("scenario", type=Path, metavar="SCENARIO.json")
+    scenario.add_argument("--json", action="store_true", help="print the report as JSON")
+    scenario.add_argument(
+        "--rays", type=Path, metavar="FILE", help="reuse the rays.json of an earlier run or bundle"
+    )
+    data = argparse.ArgumentParser(add_help=False)
+    data.add_argument(
+        "--data-dir", type=Path, metavar="DIR", help="default: $FADEWORKS_DATA_DIR, or ./.fadeworks"
+    )
+
+    run = commands.add_parser(
+        "run", parents=[scenario], help="simulate and check against theory", epilog=_EPILOG
+    )
+    run.add_argument("--out", type=Path, metavar="DIR", help="save the gains, rays and report")
+    run.add_argument(
+        "--format",
+        action="append",
+        default=[],
+        choices=["npy", "mat", "sigmf", "csv"],
+        help="save the gains in this format too; may be repeated",
+    )
+    run.add_argument("--no-gains", action="store_true", help="save the rays and report only")
+    run.set_defaults(handler="offline:run")
+
+    bundle = commands.add_parser(
+        "bundle", parents=[scenario], help="build a verified FPGA bundle", epilog=_EPILOG
+    )
+    bundle.add_argument("--out", type=Path, metavar="FILE.zip", required=True)
+    bundle.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a bundle setting, such as word_bits=18; may be repeated",
+    )
+    bundle.set_defaults(handler="offline:bundle")
+
+    up = commands.add_parser("up", parents=[data], help="run the whole platform on this machine")
+    up.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 picks a free one")
+    up.add_argument(
+        "--stop-with-parent", action="store_true", help="stop when the calling process ends"
+    )
+    up.set_defaults(handler="up:up")
+
+    users = commands.add_parser("user", help="manage accounts").add_subparsers(
+        required=True, metavar="ACTION"
+    )
+    add = users.add_parser(
+        "add", parents=[data], help="put a user in a team and print an API token"
+    )
+    add.add_argument("name", metavar="NAME")
+    add.add_argument("--team", required=True, metavar="SLUG", help="made if it is new")
+    add.set_defaults(handler="user:add")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    module, _, function = arguments.handler.partition(":")
+    try:
+        status: int = getattr(importlib.import_module(f"fadeworks.cli.{module}"), function)(
+            arguments
+        )
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (FadeworksError, OSError) as error:
+        print(f"fadeworks: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,1 @@
+"""Jobs and their artifacts. PostgreSQL owns a job; the broker only announces it."""

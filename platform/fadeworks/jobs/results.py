@@ -1,0 +1,54 @@
+"""Reading a finished job's files back from storage."""
+
+from collections.abc import Iterator
+
+from django.http import FileResponse, StreamingHttpResponse
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+
+from channels_core.gains.formats import FORMATS
+from channels_core.gains.store import GainsReader
+from channels_core.report import Report
+from channels_core.simulation import GAINS_FILE, REPORT_FILE
+from fadeworks.jobs.models import Artifact, Job
+
+
+def artifact_named(job: Job, name: str) -> Artifact | None:
+    return next((artifact for artifact in job.artifacts.all() if artifact.name == name), None)
+
+
+def report_of(job: Job) -> Report | None:
+    artifact = artifact_named(job, REPORT_FILE)
+    if artifact is None:
+        return None
+    with artifact.file.open("rb") as file:
+        return Report.model_validate_json(file.read())
+
+
+def gains_paths(job: Job) -> dict[str, str]:
+    """Where the job's gains download in each format; empty if none were kept."""
+    stored = artifact_named(job, GAINS_FILE)
+    if stored is None:
+        return {}
+    converted = {suffix: reverse("api:job-gains", args=[job.pk, suffix]) for suffix in FORMATS}
+    return {"npy": stored.get_absolute_url(), **converted}
+
+
+def download(artifact: Artifact) -> FileResponse:
+    response = FileResponse(artifact.file.open("rb"), as_attachment=True, filename=artifact.name)
+    response["ETag"] = f'"{artifact.sha256}"'
+    return response
+
+
+def download_converted(gains: Artifact, suffix: str) -> StreamingHttpResponse:
+    """The gains in another format, made as they are sent."""
+    target, scenario = FORMATS[suffix], gains.job.revision.spec(gains.job.seed)
+    target.check(scenario)
+
+    def chunks() -> Iterator[bytes]:
+        with gains.file.open("rb") as file:
+            yield from target.stream(GainsReader(file), scenario)
+
+    disposition = content_disposition_header(as_attachment=True, filename=f"gains.{suffix}")
+    headers = {"Content-Disposition": disposition}
+    return StreamingHttpResponse(chunks(), content_type=target.content_type, headers=headers)

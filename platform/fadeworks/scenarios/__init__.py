@@ -1,0 +1,1 @@
+"""Scenarios, their immutable revisions, and the ray tables designed for them."""

@@ -1,0 +1,10 @@
+"""The WSGI application."""
+
+from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+from fadeworks.bootstrap import set_up_django
+
+set_up_django()
+application = get_wsgi_application()
+get_resolver().check()  # imports every view now, and not during the first request

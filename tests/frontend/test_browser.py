@@ -1,0 +1,187 @@
+"""The main path in real Chromium, against the whole platform.
+
+Set FADEWORKS_SCREENSHOTS to a directory to keep a picture of each page.
+"""
+
+import os
+import re
+import subprocess
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.tools import require
+
+PASSWORD = "three deep fades"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = require("chromium", "chromium", "chromium-browser", "google-chrome")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, platform):
+    """A page that may log no error and load nothing from outside."""
+    trouble = []
+    with browser.new_context(viewport={"width": 1280, "height": 860}) as context:
+        outside = re.compile(f"^(?!{re.escape(platform.address)}/)https?:")
+        context.route(outside, lambda route: (trouble.append(route.request.url), route.abort()))
+        page = context.new_page()
+        page.on("pageerror", lambda error: trouble.append(error.message))
+        page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+        yield page
+    assert not trouble
+
+
+@pytest.fixture
+def signed_in(page, platform, request):
+    """A new user in a new team, through the link that `fadeworks user add` prints."""
+    name = request.node.name[-30:]
+    page.goto(re.search(r"http\S+", "\n".join(platform.add_user(name, name)))[0])
+    page.locator("[name=new_password1]").fill(PASSWORD)
+    page.locator("[name=new_password2]").fill(PASSWORD)
+    press(page, "Set password")
+    return page
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def field(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def picture(page, name):
+    if directory := os.environ.get("FADEWORKS_SCREENSHOTS"):
+        page.screenshot(path=Path(directory, f"{name}.png"), full_page=True)
+
+
+def download(page, name, directory):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name, exact=True).click()
+    path = directory / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_path):
+    page.goto(platform.setup_link)
+    field(page, "Username").fill("maria")
+    field(page, "Password").fill(PASSWORD)
+    field(page, "Password confirmation").fill(PASSWORD)
+    field(page, "Team name").fill("Radio lab")
+    picture(page, "setup")
+    press(page, "Create account")
+    press(page, "Sign out maria")
+    assert page.request.get(platform.setup_link).status == 404
+
+    field(page, "Username").fill("maria")
+    field(page, "Password").fill(PASSWORD)
+    picture(page, "sign-in")
+    press(page, "Sign in")
+    picture(page, "home")
+    page.get_by_role("link", name="Street canyon").click()
+
+    expect(field(page, "Sample rate")).to_have_value("10 kHz")
+    field(page, "Sample rate").fill("30.72 MHz")
+    field(page, "Samples").fill("400 M")
+    field(page, "Maximum Doppler").fill("20 MHz")
+    field(page, "Seed").fill("100 ns")
+    press(page, "Save and run")
+    expect(page.locator("#seed-about")).to_contain_text('Got "100 ns"')
+    field(page, "Seed").fill("7")
+    press(page, "Save and run")
+    expect(page.locator("#max_doppler_hz-about")).to_contain_text("half the sample rate")
+    expect(field(page, "Sample rate")).to_have_value("30.72 MHz")
+    picture(page, "editor")
+
+    field(page, "Maximum Doppler").fill("1.2 kHz")
+    press(page, "Save and run")
+    expect(page.get_by_role("status")).to_contain_text(re.compile(r"Running: [1-9]\d?% done"))
+    picture(page, "progress")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.locator(".lead")).to_contain_text("1.2 kHz Doppler, sampled at 30.72 MHz")
+    expect(page.locator("#checks .badge.pass")).to_have_count(13)
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(10)
+    picture(page, "dashboard")
+
+    press(page, "Build FPGA bundle")
+    expect(page.get_by_text("The Verilog was simulated for this bundle")).to_be_visible()
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(3)
+    picture(page, "bundle")
+    with zipfile.ZipFile(download(page, "Download bundle", tmp_path)) as bundle:
+        bundle.extractall(tmp_path)
+    assert subprocess.run(["sh", tmp_path / "sim/run.sh"], check=False).returncode == 0
+
+    page.get_by_role("link", name="Scenario, revision 1").click()
+    expect(page.locator("pre")).to_contain_text('"sample_rate_hz": 30720000')
+    page.get_by_text("Word lengths").click()
+    picture(page, "scenario")
+
+
+def test_the_form_follows_the_spectrum_and_keeps_what_was_typed(signed_in, tmp_path):
+    page = signed_in
+    page.get_by_role("link", name="Rayleigh, isotropic").click()
+    field(page, "Name").fill("<b>Two</b> bells")
+    field(page, "Rice K-factor").fill("2")
+    field(page, "Kind").select_option("gaussian_mixture")
+    field(page, "Centre").fill("0.9")
+    for count, centre in ((2, "-0.5"), (3, "0.3")):
+        press(page, "Add a bell")
+        expect(field(page, "Centre")).to_have_count(count)
+        field(page, "Centre").last.fill(centre)
+    press(page, "Remove bell 1")
+    expect(field(page, "Centre")).to_have_count(2)
+    picture(page, "editor-rows")
+    field(page, "Seed").press("Enter")
+
+    expect(page.locator("h1")).to_have_text("<b>Two</b> bells")
+    expect(page.locator("pre")).to_contain_text(
+        re.compile(r'"center": -0.5\s+},\s+{\s+"center": 0.3')
+    )
+    press(page, "Run simulation")
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(10)
+    picture(page, "dashboard-rice")
+    assert np.load(download(page, ".npy", tmp_path)).shape == (1, 1, 1, 1_000_000)
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 390")
+    picture(page, "dashboard-phone")
+
+
+def test_cancelling_a_running_job(signed_in):
+    page = signed_in
+    page.get_by_role("link", name="Rayleigh, isotropic").click()
+    field(page, "Samples").fill("1e11")
+    press(page, "Save and run")
+    expect(page.get_by_role("status")).to_contain_text("Running")
+    press(page, "Cancel")
+    expect(page.get_by_text("This job was cancelled")).to_be_visible()
+    page.get_by_role("link", name="Jobs").click()
+    expect(page.locator("tbody .badge")).to_have_text("cancelled")
+
+
+def test_tokens_and_the_api_page(signed_in, platform):
+    page = signed_in
+    page.get_by_role("link", name="Account").click()
+    field(page, "Name of the new token").fill("bench rig")
+    press(page, "Create token")
+    bearer = {"Authorization": f"Bearer {page.locator('#secret').inner_text()}"}
+    picture(page, "account")
+    assert page.request.get(f"{platform.address}/api/v1/teams/", headers=bearer).status == 200
+    page.locator("tr", has_text="bench rig").get_by_role("button").click()
+    expect(page.get_by_role("status")).to_contain_text("revoked")
+    assert page.request.get(f"{platform.address}/api/v1/teams/", headers=bearer).status == 401
+
+    page.get_by_role("link", name="API", exact=True).click()
+    page.locator("#operations-scenarios-scenarios_create").click()
+    expect(page.locator("#operations-scenarios-scenarios_create")).to_contain_text("max_doppler_hz")
+    picture(page, "api")

@@ -1,0 +1,7 @@
+"""The product's settings, on a throwaway directory. conftest.py points them at the services."""
+
+from fadeworks.settings import *  # noqa: F403
+
+SECRET_KEY = "for tests only"
+ALLOWED_HOSTS = ["testserver"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,27 @@
+"""The sweeper's entry point: python -m fadeworks_workers.sweeper."""
+
+import logging
+import time
+
+from django.db import Error, connection
+
+from fadeworks.bootstrap import set_up_django
+
+_PERIOD_S = 2
+
+
+def main() -> None:
+    set_up_django()
+    from fadeworks_workers.sweep import sweep
+
+    while True:
+        try:
+            sweep()
+        except Error as error:
+            logging.getLogger("fadeworks_workers").warning("no database: %s", error)
+            connection.close()
+        time.sleep(_PERIOD_S)
+
+
+if __name__ == "__main__":
+    main()
