@@ -127,6 +127,8 @@ class Report(_Data):
 def figure(value: float | None, unit: str, digits: int = 4) -> str:
     if value is None:
         return "not measured"
+    if unit == "dB":
+        value = round(value, 4)
     return format_quantity(int(value) if value.is_integer() and not unit else value, unit, digits)
 
 

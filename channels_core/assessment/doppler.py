@@ -53,7 +53,8 @@ def _check_spectrum(run: Run, findings: Findings) -> None:
         np.add.outer([-detail_hz, detail_hz], at_hz).ravel() / process.max_doppler_hz
     )
     steps = share * (run.cisoids.powers.max() + np.diff(smoothed.reshape(2, -1), axis=0)[0] / 2)
-    tolerance = Tolerance(SIGMAS * run.deviation(share=_WELCH_SHARE), steps + blur, 0.08)
+    noise = SIGMAS * run.deviation(share=_WELCH_SHARE)
+    tolerance = Tolerance(noise, steps + blur, resolution=0.08 * share**0.5)
     findings.compare(
         "doppler_spectrum",
         "Doppler spectrum",
@@ -78,6 +79,9 @@ def _spectrum_plots(run: Run) -> list[Plot]:
             edges.append(edge)
     edges_hz = np.array([*edges, high * doppler_hz + 2 * bin_hz])
     measured = np.diff(run.welch.cumulative(edges_hz / run.sample_rate_hz)) / np.diff(edges_hz)
+    centres_hz = (edges_hz[1:] + edges_hz[:-1]) / 2
+    if process.rice.k_factor and edges_hz[0] < process.los_doppler_hz < edges_hz[-1]:
+        centres_hz[np.searchsorted(edges_hz, process.los_doppler_hz) - 1] = process.los_doppler_hz
     span = np.append(edges_hz[[0, -1]], [process.los_doppler_hz] * (process.rice.k_factor > 0))
     axis_hz = np.linspace(span.min(), span.max(), 500) + 0.02 * np.ptp(span) * np.linspace(
         -1, 1, 500
@@ -101,13 +105,7 @@ def _spectrum_plots(run: Run) -> list[Plot]:
                     smooth * doppler_hz,
                     np.where(theory > floor, theory, np.nan),
                 ),
-                series(
-                    "Simulated",
-                    "simulated",
-                    (edges_hz[1:] + edges_hz[:-1]) / 2,
-                    measured,
-                    "markers",
-                ),
+                series("Simulated", "simulated", centres_hz, measured, "markers"),
             ],
         ),
         Plot(

@@ -97,7 +97,7 @@ def _trace_plot(generator: FixedPointGenerator) -> Plot:
         wide=True,
         series=[
             series("Floating point", "theory", times, decibels(reference)),
-            series("Fixed point", "simulated", times[::4], decibels(fixed[::4]), "markers"),
+            series("Fixed point", "simulated", times[::10], decibels(fixed[::10]), "markers"),
             series("Difference", "design", times, decibels(fixed - reference)),
         ],
     )

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from django.utils.http import parse_etags
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import (
+    OpenApiExample,
     OpenApiParameter,
     PolymorphicProxySerializer,
     extend_schema,
@@ -24,6 +25,11 @@ from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Team
 
 _SPECS: list[Any] = list(MODELS.values())
+_EXAMPLE = OpenApiExample(
+    "Rayleigh fading",
+    {"team": "radio", "name": "Rayleigh", "document": {"model": "flat", "max_doppler_hz": 91}},
+    request_only=True,
+)
 
 
 @extend_schema_field(PolymorphicProxySerializer("Document", _SPECS, resource_type_field_name=None))
@@ -108,7 +114,9 @@ class ScenarioViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Scenario]):
         return Scenario.objects.visible_to(self.request.user).select_related("team", "head")
 
     @extend_schema(
-        request=NewScenarioSerializer, responses={201: ScenarioSerializer, 400: ErrorSerializer}
+        request=NewScenarioSerializer,
+        examples=[_EXAMPLE],
+        responses={201: ScenarioSerializer, 400: ErrorSerializer},
     )
     def create(self, request: Request) -> Response:
         body = NewScenarioSerializer.read(request)
