@@ -8,6 +8,7 @@ from channels_core.report import Plot, series
 
 _WELCH_SHARE = 0.6  # of the run has full weight in Welch's average, at the least
 _LEAKAGE_BINS = 4
+_FEW_BINS = 256  # with fewer, a longer run may yet tell the spectrum's two edges apart
 
 
 def _wraps(run: Run) -> bool:
@@ -19,6 +20,8 @@ def _wraps(run: Run) -> bool:
 def _assess_moments(run: Run, findings: Findings) -> None:
     process = run.process
     mean_hz, spread_hz = (moment * run.sample_rate_hz for moment in run.welch.moments())
+    if _wraps(run):
+        mean_hz = spread_hz = np.nan
     true_mean_hz, true_spread_hz = process.moments_hz()
     offsets = np.abs(run.doppler_hz - true_mean_hz) / true_spread_hz
     # A beat between two rays moves a moment by the product of their offsets, and the
@@ -27,7 +30,7 @@ def _assess_moments(run: Run, findings: Findings) -> None:
     spread_noise = (run.deviation(offsets**2, _WELCH_SHARE) + run.deviation(None, _WELCH_SHARE)) / 2
     design = run.forgiven.mean + run.forgiven.spread + 1e-4
     bin_hz = run.welch.bin_width * run.sample_rate_hz
-    blur = 0.01 * (bin_hz / true_spread_hz) ** 2
+    blur = np.inf if _wraps(run) else 0.01 * (bin_hz / true_spread_hz) ** 2
     for name, label, measured, expected, noise in (
         ("mean_doppler", "Mean Doppler", mean_hz, true_mean_hz, mean_noise),
         ("doppler_spread", "Doppler spread", spread_hz, true_spread_hz, spread_noise),
@@ -53,7 +56,7 @@ def _check_spectrum(run: Run, findings: Findings) -> None:
         np.add.outer([-detail_hz, detail_hz], at_hz).ravel() / process.max_doppler_hz
     )
     steps = share * (run.cisoids.powers.max() + np.diff(smoothed.reshape(2, -1), axis=0)[0] / 2)
-    noise = SIGMAS * run.deviation(share=_WELCH_SHARE)
+    noise = np.inf if _wraps(run) else SIGMAS * run.deviation(share=_WELCH_SHARE)
     tolerance = Tolerance(noise, steps + blur, resolution=0.08 * share**0.5)
     findings.compare(
         "doppler_spectrum",
@@ -128,7 +131,7 @@ def _spectrum_plots(run: Run) -> list[Plot]:
 
 def assess_doppler(run: Run, findings: Findings) -> None:
     findings.plots += _spectrum_plots(run)
-    if _wraps(run) and run.welch.length >= 256:
+    if _wraps(run) and run.welch.length >= _FEW_BINS:
         findings.warnings.append(
             "The Doppler spectrum reaches half the sample rate, where its two edges cannot be "
             "told apart, so neither it nor its moments are checked. The autocorrelation is."

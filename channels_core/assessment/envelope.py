@@ -133,7 +133,7 @@ class _Fades:
         self.expected_duration_s = self.below / self.expected_rate
         # The share of fades, or of peaks, that begin and end between two samples.
         shortest_s = np.minimum(self.below, 1 - self.below) / self.expected_rate
-        self.missed = 0.5 * (self.spacing_s / shortest_s) ** 2
+        self.missed = 0.5 * (self.spacing_s / shortest_s) ** 2 + run.missed_slope(self.spacing_s)
 
 
 def _check_fades(run: Run, findings: Findings) -> None:
@@ -147,8 +147,7 @@ def _check_fades(run: Run, findings: Findings) -> None:
         )
         return
     fades, process, (passing, lasting) = _Fades(run, at), run.process, run.envelope_scatter
-    centre_hz = process.los_doppler_hz if process.rice.k_factor else process.scatter_mean_hz
-    dominance = max(run.slope_dominance(centre_hz), run.slope_dominance(process.scatter_mean_hz))
+    dominance = max(map(run.slope_dominance, (process.centre_hz, process.scatter_mean_hz)))
     rarity = 0.5 / np.sqrt(fades.below * (1 - fades.below))
     noise = SIGMAS * np.sqrt((rarity * passing) ** 2 + 0.5 / (fades.expected_rate * run.duration_s))
     finite_sum = 0.6 * rarity / run.cisoids.effective_count + 0.2 * dominance + 0.6 * dominance**2

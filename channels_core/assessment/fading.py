@@ -8,7 +8,7 @@ from channels_core.arrays import Samples
 from channels_core.assessment import correlation, doppler, envelope, phase
 from channels_core.assessment.reference import FadingProcess
 from channels_core.assessment.run import Run
-from channels_core.assessment.verdict import Findings
+from channels_core.assessment.verdict import Findings, Tolerance
 from channels_core.fading.cisoid_set import AUTOCORRELATION_GOAL, EFFECTIVE_SHARE_GOAL
 from channels_core.rays import RayTable, direct_sum, phase_steps
 from channels_core.report import Report, limit_check
@@ -56,6 +56,10 @@ class _PathAssessor(ABC):
             SAMPLE_ERROR_LIMIT,
             detail=f"at {_SPOTS_PER_BLOCK} samples of every block",
         )
+        # The tolerances follow from the table's rays, so the table itself is held to its power.
+        power_db = float(envelope.decibels(np.linalg.norm(self.rays.gains)))
+        exactly = Tolerance(0, 1e-6, resolution=1)
+        findings.compare("ray_power", "Power of the ray table", power_db, 0, exactly, "dB")
         return Report(
             title=self.title,
             metrics=findings.metrics,
@@ -137,12 +141,12 @@ def _describe_design(run: Run, findings: Findings) -> None:
             f"The run spans {periods:.3g} Doppler periods, too few for some averages to settle. "
             "Take more samples or a lower sample rate: the ray table stays the same."
         )
-    if run.design_errors.autocorrelation > AUTOCORRELATION_GOAL:
+    if run.design_errors.autocorrelation > AUTOCORRELATION_GOAL or run.design_errors.spread > 0.01:
         warn(
             f"The cisoids miss the spectrum's autocorrelation by "
             f"{run.design_errors.autocorrelation:.2g} and its spread by "
             f"{run.design_errors.spread:.1%}."
-            + (" The lp method comes closer." if cisoids.method != "lp" else "")
+            + (" The auto method comes closer." if cisoids.method in ("emeds", "mmea") else "")
         )
     if (
         cisoids.effective_count < min(EFFECTIVE_SHARE_GOAL * cisoids.powers.size, 24)
@@ -156,8 +160,11 @@ def _describe_design(run: Run, findings: Findings) -> None:
         warn(
             "The frequencies come in mirrored pairs, so the envelope and phase laws of one "
             "realisation depend on its seed however long it runs. Their tolerances are wider "
-            "for it. The lp method avoids such pairs."
+            "for it. The auto method avoids such pairs."
         )
+    if cisoids.even:
+        repeat_s = 1 / (cisoids.smallest_gap * run.process.max_doppler_hz)
+        warn(f"The frequencies are evenly spaced: the scatter repeats every {repeat_s:.3g} s.")
     for index, part in enumerate(spectrum.parts if isinstance(spectrum, Mixture) else []):
         if isinstance(part, Gaussian) and part.kept < 0.99:
             warn(f"The maximum Doppler cuts off {1 - part.kept:.1%} of Gaussian bell {index + 1}.")

@@ -52,6 +52,11 @@ class FadingProcess:
         return self.scatter_mean_hz - self.los_doppler_hz
 
     @property
+    def centre_hz(self) -> float:
+        """The frequency from which the envelope's slope is reckoned."""
+        return self.los_doppler_hz if self.rice.k_factor else self.scatter_mean_hz
+
+    @property
     def envelope_bandwidth_hz(self) -> float:
         """How fast the envelope moves. Without a line of sight a common shift leaves it alone."""
         return float(np.hypot(self.scatter_spread_hz, self.offset_hz if self.rice.k_factor else 0))

@@ -104,7 +104,18 @@ class Run:
     @cached_property
     def phase_scatter(self) -> Scatter:
         """Even with no line of sight, the axis that a phase is measured from acts as one."""
-        return self.scatter(np.append(self.cisoids.powers, 0.5))
+        passing, lasting = self.scatter(np.append(self.cisoids.powers, 0.5))
+        # From a fixed axis a sum of four frequencies is a beat too. It moves the phase's fourth
+        # harmonic, which has little weight in a CDF.
+        seen_hz = self.doppler_hz[:-1] - self.process.los_doppler_hz
+        sums = averaging.sum_beat_variance(seen_hz, self.cisoids.powers, 1 / self.duration_s)
+        return Scatter(float(np.sqrt(passing**2 + 0.05 * sums)), lasting)
+
+    def missed_slope(self, spacing_s: float) -> float:
+        """The share of the RMS slope that samples this far apart miss: a weak, fast ripple."""
+        offsets = self.doppler_hz[:-1] - self.process.centre_hz
+        slopes = self.cisoids.powers * offsets**2
+        return float(1 - np.sqrt(np.average(np.sinc(offsets * spacing_s) ** 2, weights=slopes)))
 
     def slope_dominance(self, centre_hz: float) -> float:
         """One over the effective number of cisoids behind the slope, seen from `centre_hz`.

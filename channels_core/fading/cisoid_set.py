@@ -51,6 +51,11 @@ class CisoidSet:
         ordered = np.sort(self.frequencies)
         return bool(np.ptp(ordered + ordered[::-1]) < 1e-9 * np.ptp(ordered))
 
+    @property
+    def even(self) -> bool:
+        """Whether the frequencies are evenly spaced, so that the fading repeats every 1 / gap."""
+        return bool(np.ptp(np.diff(np.sort(self.frequencies))) < 1e-9 * self.smallest_gap)
+
     def autocorrelation_error(self, spectrum: Spectrum, periods: float) -> float:
         lags = np.linspace(0, periods, 601)
         own = line_autocorrelation(self.frequencies, self.powers, lags)

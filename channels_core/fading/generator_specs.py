@@ -21,7 +21,7 @@ class SumOfCisoidsSpec(Spec, title="Sum of cisoids"):
         "auto",
         title="Parameter method",
         help="emeds: exact Doppler spread, Jakes only. mmea: equal areas. lp: fitted to the "
-        "autocorrelation. auto picks the best.",
+        "autocorrelation. stratified: random frequencies, fitted powers. auto picks the best.",
     )
     norm: Real = field(
         2.0,

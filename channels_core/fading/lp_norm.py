@@ -11,14 +11,15 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from channels_core.arrays import Floats
+from channels_core.fading.cells import Cells
 from channels_core.fading.cisoid_set import CisoidSet, Goals
+from channels_core.fading.draws import Draws
 from channels_core.theory.spectra import Spectrum
 
 MAX_CISOIDS = 128  # the fit's cost grows with the cube of the count
 _WEAK_POWER_WEIGHT = 0.02  # keeps a cisoid that is not needed from vanishing
 _MOMENT_WEIGHT = 0.05
 _BARRIER_WEIGHT = 0.03
-_NEGLIGIBLE_TAIL = 2e-4
 _EVALUATIONS = 150
 
 
@@ -40,35 +41,14 @@ _RECIPES = (
 )
 
 
-def _irregular(count: int, attempt: int) -> Floats:
-    """Fixed numbers in [0, 1) with no pattern: evenly spaced frequencies would beat in step."""
-    return np.asarray(np.random.PCG64(attempt).random_raw(count) / 2.0**64)
-
-
 def _start(spectrum: Spectrum, count: int, attempt: int) -> Floats:
-    """Equal areas, except that a weak tail still gets the cisoids that the longest lag resolves.
-
-    From equal areas alone the fit never moves enough of them out to the tail.
-    """
+    """From equal areas alone the fit never moves enough cisoids out to a weak tail."""
     goals, recipe = Goals.of(spectrum, count), _RECIPES[attempt % len(_RECIPES)]
-    reach = spectrum.quantile(np.array([_NEGLIGIBLE_TAIL, 1 - _NEGLIGIBLE_TAIL]))
-    grid = reach[0] + np.ptp(reach) * (1 - np.cos(np.linspace(0, np.pi, 1025))) / 2
-    areas, widths = np.diff(spectrum.cumulative(grid)), np.diff(grid)
-    # Like the nodes of a Gauss rule, they have to crowd towards the edges of the band.
-    arcs = -np.diff(np.arccos(grid))
-    fewest = np.where(areas > _NEGLIGIBLE_TAIL * widths, arcs * goals.periods, 0)
-    fewest *= recipe.tail_density
-    fewest *= min(1, 0.7 * count / fewest.sum())
-    most = np.maximum(widths / (recipe.gap_margin * goals.gap), fewest)
-    for crowding in count * np.geomspace(0.4, 4, 100):
-        cisoids = np.clip(crowding * areas, fewest, most)
-        if cisoids.sum() >= count:
-            break
-    rank = np.concatenate([[0], np.cumsum(cisoids + 1e-12)]) * count / cisoids.sum()
-    jitter = 0.3 + 0.4 * _irregular(count, attempt + 1000)
-    frequencies = np.interp(np.arange(count) + jitter, rank, grid)
-    shares = np.diff(spectrum.cumulative(np.interp(np.arange(count + 1), rank, grid)))
-    return np.concatenate([frequencies, np.log(np.clip(shares * count, 1e-4, 1.5))])
+    density, narrowest = recipe.tail_density * goals.periods, recipe.gap_margin * goals.gap
+    cells = Cells(spectrum, count, density, narrowest)
+    jitter = 0.3 + 0.4 * Draws(attempt + 1000).uniform(count)
+    powers = np.clip(cells.shares * count, 1e-4, 1.5)
+    return np.concatenate([cells.frequency(np.arange(count) + jitter), np.log(powers)])
 
 
 class _Fit:
@@ -80,7 +60,10 @@ class _Fit:
         goals, recipe = Goals.of(spectrum, count), _RECIPES[attempt % len(_RECIPES)]
         self.spectrum, self.count, self.line_of_sight = spectrum, count, line_of_sight
         self.gap, self.evenness = goals.gap, recipe.evenness
-        self.gaps = goals.gap * recipe.gap_margin * (0.85 + 0.3 * _irregular(count - 1, attempt))
+        # Distances held at a barrier must all differ, or their beats would stay in step for ever.
+        draws = Draws(attempt)
+        self.gaps = goals.gap * recipe.gap_margin * (0.85 + 0.3 * draws.uniform(count - 1))
+        self.mirror_gaps = goals.gap * (0.7 + 0.6 * draws.uniform(count))
         self.lags = np.linspace(0, goals.periods, 4 * min(count, 64) // 3 + 2)[1:]
         self.target = spectrum.autocorrelation(self.lags)
         self.lag_weights = np.ones(self.lags.size)
@@ -120,7 +103,10 @@ class _Fit:
             (self.gaps - np.diff(frequencies), unit[:-1] - unit[1:]),
             (self.band[0] - frequencies[:1], -unit[:1]),
             (frequencies[-1:] - self.band[1], unit[-1:]),
-            (self.gap - np.abs(sums), -np.copysign(1, sums)[:, None] * (unit + unit[mirror])),
+            (
+                self.mirror_gaps - np.abs(sums),
+                -np.copysign(1, sums)[:, None] * (unit + unit[mirror]),
+            ),
         ]
         if self.line_of_sight is not None:
             apart = frequencies - self.line_of_sight
@@ -163,7 +149,7 @@ class _Fit:
             lambda x: evaluate(x)[0],
             start,
             lambda x: evaluate(x)[1],
-            method="lm",
+            method="trf",  # with SciPy 1.17, "lm" gives other results from one call to the next
             x_scale=scale,
             ftol=1e-4,
             max_nfev=_EVALUATIONS,

@@ -12,10 +12,12 @@ from channels_core.fading.cisoid_set import (
     CisoidSet,
     Goals,
 )
+from channels_core.fading.draws import Draws
 from channels_core.fading.lp_norm import MAX_CISOIDS, lp_norm
+from channels_core.fading.stratified import stratified
 from channels_core.theory.spectra import Spectrum
 
-Method = Literal["auto", "emeds", "mmea", "lp"]
+Method = Literal["auto", "emeds", "mmea", "lp", "stratified"]
 _MARGIN = 0.995  # a goal met by a hair on the design's grid of lags might be missed between them
 
 
@@ -31,16 +33,28 @@ def mmea(spectrum: Spectrum, count: int) -> CisoidSet:
     return CisoidSet("mmea", spectrum.quantile(shares), np.full(count, 1 / count))
 
 
-def check_method(method: Method, spectrum: Spectrum, count: int) -> None:
+def check_method(
+    method: Method, spectrum: Spectrum, count: int, line_of_sight: float | None
+) -> None:
     if method == "emeds" and not spectrum.isotropic:
         raise InputError.at(
             "generator.method",
-            'got "emeds", which is for the Jakes spectrum only; allowed: auto, mmea, lp',
+            'got "emeds", which is for the Jakes spectrum only; allowed: auto, mmea, lp, '
+            "stratified",
         )
     if method == "lp" and count > MAX_CISOIDS:
         raise InputError.at(
             "generator.cisoids", f"got {count}; allowed with the lp method: up to {MAX_CISOIDS}"
         )
+    if method in ("emeds", "mmea") and line_of_sight is not None:
+        fixed = emeds(count) if method == "emeds" else mmea(spectrum, count)
+        if np.abs(fixed.frequencies - line_of_sight).min() < 1e-9:
+            raise InputError.at(
+                "generator.method",
+                f'got "{method}", which puts one of {count} cisoids on the line of sight, so that '
+                "the power and the K-factor would depend on the seed; allowed: auto, or another "
+                "count or los_angle_deg",
+            )
 
 
 def _shortfall(cisoids: CisoidSet, spectrum: Spectrum, line_of_sight: float | None) -> float:
@@ -67,6 +81,10 @@ def _candidates(
     if method in ("auto", "lp") and count <= MAX_CISOIDS:
         for attempt in range(12 if count <= 32 else 3):
             yield lp_norm(spectrum, count, line_of_sight, norm, attempt)
+    if method == "stratified" or (method == "auto" and count > MAX_CISOIDS):
+        goals = Goals.of(spectrum, count)
+        for attempt in range(12):
+            yield from stratified(spectrum, count, goals, AUTOCORRELATION_GOAL / 2, Draws(attempt))
 
 
 def place_cisoids(
@@ -80,7 +98,7 @@ def place_cisoids(
 
     The result does not depend on any seed.
     """
-    check_method(method, spectrum, count)
+    check_method(method, spectrum, count, line_of_sight)
     tried = []
     for cisoids in _candidates(method, spectrum, count, line_of_sight, norm):
         tried.append((_shortfall(cisoids, spectrum, line_of_sight), cisoids))

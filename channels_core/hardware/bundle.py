@@ -57,6 +57,7 @@ def _parameters(generator: FixedPointGenerator) -> dict[str, int]:
         "SEGMENT_BITS": path.segment_bits,
         "DEGREE": generator.degree,
         "PRODUCT_SHIFT": path.product_shift,
+        "LAST_SHIFT": path.last_shift,
         "GUARD_BITS": path.guard_bits,
         "ACCUMULATOR_BITS": generator.accumulator_bits,
     }

@@ -52,6 +52,7 @@ class Memory:
 def memories(generator: FixedPointGenerator) -> list[Memory]:
     """Everything that the generator's Verilog loads."""
     path = generator.datapath
+    scaled = f"; the last counts {2**path.last_shift} times" if path.last_shift else ""
     return [
         Memory(
             "step",
@@ -67,7 +68,9 @@ def memories(generator: FixedPointGenerator) -> list[Memory]:
             path.phases.tolist(),
             wraps=True,
         ),
-        Memory("gain", "Amplitude of each cisoid", generator.gain_format, path.gains.tolist()),
+        Memory(
+            "gain", f"Amplitude of each cisoid{scaled}", generator.gain_format, path.gains.tolist()
+        ),
         *(
             Memory(
                 f"cos{power}", f"Cosine coefficient of power {power}", generator.cosine_format, row

@@ -14,7 +14,7 @@ from channels_core.kernels.fixed_point import Datapath, run_datapath
 from channels_core.rays import RayTable, direct_sum, phase_steps
 
 _MOST_DEFAULT_INTEGER_BITS = 4  # 11 standard deviations of I or Q
-_PEAK_MARGIN = 1.03  # the coarsest polynomial overshoots by less
+_PEAK_MARGIN = 1.05  # the coarsest polynomial overshoots by less
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,18 @@ class FixedPointGenerator:
         self.output_format = QFormat(bits, bits - integer_bits)
         self.cosine_format = QFormat(bits, bits - 2)
         # The largest gain fills the word; the margin keeps it from rounding up and out of it.
-        self.gain_format = QFormat(bits, bits - 1 - math.frexp(1.001 * amplitudes.max())[1])
+        # A line of sight comes last and has a shift of its own, or it would starve the others.
+        exponents = np.frexp(1.001 * amplitudes)[1]
+        exponent = int(exponents[:-1].max())
+        last_shift = max(0, int(exponents[-1]) - exponent)
+        amplitudes[-1] /= 2**last_shift
+        self.gain_format = QFormat(bits, bits - 1 - exponent)
         self.step_format = QFormat(phase_bits, phase_bits)
         self.phase_format = QFormat(phase_bits, phase_bits, signed=False)
         product_fraction = self.gain_format.fraction_bits + self.cosine_format.fraction_bits
         dropped = product_fraction - self.output_format.fraction_bits
         # Rounding halves up is biased, and the bias of equal gains adds up over the cisoids.
-        guard_bits = min(gains.size.bit_length() + 2, dropped - 1)
+        guard_bits = min(gains.size.bit_length() + 2, dropped - last_shift - 1)
         self.datapath = Datapath(
             steps=phase_steps(rays.doppler_hz, sample_rate_hz, phase_bits),
             phases=phase_steps(np.angle(gains), 2 * np.pi, phase_bits),
@@ -64,6 +69,7 @@ class FixedPointGenerator:
             phase_bits=phase_bits,
             segment_bits=self.segments.bit_length() - 1,
             product_shift=dropped - guard_bits,
+            last_shift=last_shift,
             guard_bits=guard_bits,
         )
         # Wide enough for all cisoids at their peak, so that only the output ever saturates.

@@ -11,7 +11,7 @@ from channels_core.hardware.quantise import FixedPointGenerator
 from channels_core.kernels.fixed_point import evaluate_cosine
 from channels_core.report import Plot, Report, figure, limit_check, series
 
-FREQUENCY_ERROR_LIMIT = 1e-4  # of the fastest cisoid: a tenth of the least gap between two
+FREQUENCY_ERROR_LIMIT = 1e-4  # of the fastest cisoid
 _COMPARED_SAMPLES = 2**15
 _FASTEST_CLOCK_HZ = 300e6
 _TRACE_PERIODS = 8
@@ -57,11 +57,17 @@ def _assess_noise(generator: FixedPointGenerator, findings: Findings) -> None:
 
 def _assess_frequencies(generator: FixedPointGenerator, findings: Findings) -> None:
     errors, doppler_hz = generator.frequency_errors_hz(), generator.rays.doppler_hz
-    worst, limit = np.abs(errors).max(), FREQUENCY_ERROR_LIMIT * np.abs(doppler_hz).max()
+    # Two cisoids rounded to one frequency would change the mean power for good.
+    closest = np.diff(np.unique(doppler_hz)).min(initial=np.inf)
+    limit = min(FREQUENCY_ERROR_LIMIT * np.abs(doppler_hz).max(), closest / 10)
+    worst = np.abs(errors).max()
     resolution = generator.sample_rate_hz / 2.0**generator.settings.phase_bits
     findings.measure("frequency_error_hz", "Largest frequency error", worst, "Hz")
     findings.measure("frequency_resolution_hz", "Frequency resolution", resolution, "Hz")
-    detail = f"the limit is {FREQUENCY_ERROR_LIMIT:g} of the largest Doppler shift"
+    detail = (
+        f"the limit is the lesser of {FREQUENCY_ERROR_LIMIT:g} of the largest Doppler shift and "
+        "a tenth of the gap between the closest two"
+    )
     findings.checks.append(
         limit_check("frequency_error", "Frequency error", worst, "at_most", limit, "Hz", detail)
     )

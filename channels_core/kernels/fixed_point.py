@@ -19,6 +19,7 @@ class Datapath(NamedTuple):
     phase_bits: int
     segment_bits: int
     product_shift: int  # from a product of gain and sinusoid down to the accumulator
+    last_shift: int  # the last gain counts 2^last_shift times
     guard_bits: int  # from the accumulator down to the output
 
 
@@ -63,9 +64,11 @@ def run_datapath(datapath: Datapath, indices: Words) -> Integers:
             offset = int(np.int64(within)) - limit
             # The sine is the cosine a quarter turn earlier.
             earlier = (segment - segments // 4) & (segments - 1)
-            gain = datapath.gains[n]
-            real += _round(gain * _horner(cosine, segment, offset, bits), datapath.product_shift)
-            imag += _round(gain * _horner(cosine, earlier, offset, bits), datapath.product_shift)
+            gain, shift = datapath.gains[n], datapath.product_shift
+            if n == datapath.steps.size - 1:
+                shift -= datapath.last_shift
+            real += _round(gain * _horner(cosine, segment, offset, bits), shift)
+            imag += _round(gain * _horner(cosine, earlier, offset, bits), shift)
         for column, total in enumerate((real, imag)):
             rounded = _round(total, datapath.guard_bits)
             out[i, column] = min(max(rounded, -limit), limit - 1)

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import model_validator
 from scipy.special import cosdg
 
-from channels_core.arrays import Floats
 from channels_core.assessment.fading import FadingAssessor, StaticAssessor
 from channels_core.assessment.reference import FadingProcess
 from channels_core.errors import InputError
+from channels_core.fading.draws import Draws
 from channels_core.fading.generator_specs import SumOfCisoidsSpec
 from channels_core.fading.methods import check_method, place_cisoids
 from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec
@@ -82,7 +82,7 @@ class FlatScenario(MovingScenario, title="Flat fading"):
                 f"got a Doppler spread of {spectrum.spread:.2g} of the maximum Doppler; "
                 f"allowed: at least {_NARROWEST_SPREAD:g} of it",
             )
-        check_method(self.generator.method, spectrum, self.generator.cisoids)
+        check_method(self.generator.method, spectrum, self.generator.cisoids, self._sight)
         return self
 
     @property
@@ -102,10 +102,10 @@ class FlatScenario(MovingScenario, title="Flat fading"):
             los_phase=math.radians(self.los_phase_deg) if sighted else 0.0,
         )
 
-    def _phases(self) -> Floats:
-        # The bit generator's raw stream is the one that NumPy promises never to change.
-        words = np.random.PCG64(self.seed).random_raw(self.generator.cisoids)
-        return np.asarray(2 * np.pi * (words / 2.0**64))
+    @property
+    def _sight(self) -> float | None:
+        """The frequency that the cisoids must keep clear of."""
+        return cosdg(self.los_angle_deg) if self.rice.k_factor and self.doppler_hz else None
 
     def _design_rays(self) -> RayTable:
         process, generator = self.process(), self.generator
@@ -114,10 +114,11 @@ class FlatScenario(MovingScenario, title="Flat fading"):
             process.spectrum,
             generator.cisoids,
             generator.method if self.doppler_hz else "mmea",
-            cosdg(self.los_angle_deg) if sighted else None,
+            self._sight,
             generator.norm,
         )
-        gains = np.sqrt(self.rice.scatter_power * cisoids.powers) * np.exp(1j * self._phases())
+        phasors = Draws(self.seed).phasors(generator.cisoids)
+        gains = np.sqrt(self.rice.scatter_power * cisoids.powers) * phasors
         doppler_hz = self.doppler_hz * cisoids.frequencies + 0.0
         if sighted:
             gains = np.append(gains, self.rice.los_amplitude * np.exp(1j * process.los_phase))

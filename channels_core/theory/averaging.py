@@ -19,20 +19,34 @@ def beat_power(frequency: Floats, spacing: float, count: float) -> Floats:
     return np.asarray((1 - np.eye(frequency.size)) / np.maximum(cycles**2, 1))
 
 
+def _pairs(frequency: Floats, power: Floats) -> tuple[Floats, Floats]:
+    """The sums of two frequencies, in rising order, and their weights."""
+    first, second = np.triu_indices(frequency.size)
+    sums = frequency[first] + frequency[second]
+    order = np.argsort(sums)
+    return sums[order], (power[first] * power[second] * np.where(first == second, 0.5, 2))[order]
+
+
+def _weight_near(sums: Floats, weights: Floats, at: Floats, width: float) -> Floats:
+    below = np.concatenate([[0], np.cumsum(weights)])
+    low, high = np.searchsorted(sums, [at - width, at + width])
+    return np.asarray(below[high] - below[low])
+
+
 def pair_beat_variance(frequency: Floats, power: Floats, width: float) -> float:
     """The total weight of the beats between pairs of cisoids that are slower than `width`.
 
     With `width` the inverse of a run's length, this is about the variance of the run's
     fourth-order averages, relative to that of one sample.
     """
-    first, second = np.triu_indices(frequency.size)
-    sums = frequency[first] + frequency[second]
-    order = np.argsort(sums)
-    sums = sums[order]
-    weights = (power[first] * power[second] * np.where(first == second, 0.5, 2))[order]
-    below = np.concatenate([[0], np.cumsum(weights)])
-    near = below[np.searchsorted(sums, sums + width)] - below[np.searchsorted(sums, sums - width)]
-    return max(0.0, float(np.sum(weights * (near - weights))))
+    sums, weights = _pairs(frequency, power)
+    return max(0.0, float(np.sum(weights * (_weight_near(sums, weights, sums, width) - weights))))
+
+
+def sum_beat_variance(frequency: Floats, power: Floats, width: float) -> float:
+    """The same for f1 + f2 + f3 + f4, which only averages that depend on the phase contain."""
+    sums, weights = _pairs(frequency, power)
+    return float(np.sum(weights * _weight_near(sums, weights, -sums, width)))
 
 
 def lasting_variance(frequency: Floats, power: Floats) -> float:

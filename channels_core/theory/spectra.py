@@ -14,6 +14,8 @@ from scipy import special
 
 from channels_core.arrays import Complexes, Floats
 
+_NODES, _WEIGHTS = special.roots_legendre(24)
+
 
 class Spectrum(ABC):
     isotropic = False
@@ -102,10 +104,14 @@ class Gaussian(Spectrum):
         self.centre, self.sigma = centre, sigma
         self._below = special.ndtr((-1 - centre) / sigma)
         self.kept = float(special.ndtr((1 - centre) / sigma) - self._below)
-        low, high = max(-1, centre - 8 * sigma), min(1, centre + 8 * sigma)
-        nodes, weights = special.roots_legendre(256)
-        self._nodes = low + (high - low) * (nodes + 1) / 2
-        self._powers = (high - low) / 2 * weights * self.density(self._nodes)
+
+    def _lines(self, longest_lag: float) -> tuple[Floats, Floats]:
+        """Gauss-Legendre nodes and powers, on panels narrow enough for the lag."""
+        low, high = max(-1, self.centre - 8 * self.sigma), min(1, self.centre + 8 * self.sigma)
+        panels = 4 + int((high - low) * longest_lag / 4)
+        places = np.add.outer(np.arange(panels), (_NODES + 1) / 2).ravel() / panels
+        nodes = low + (high - low) * places
+        return nodes, (high - low) / (2 * panels) * np.tile(_WEIGHTS, panels) * self.density(nodes)
 
     def density(self, frequency: Floats) -> Floats:
         bell = np.exp(-0.5 * ((frequency - self.centre) / self.sigma) ** 2)
@@ -116,10 +122,10 @@ class Gaussian(Spectrum):
         return np.asarray((below - self._below) / self.kept)
 
     def autocorrelation(self, lag: Floats) -> Complexes:
-        return line_autocorrelation(self._nodes, self._powers, lag)
+        return line_autocorrelation(*self._lines(np.abs(lag).max()), lag)
 
     def _moments(self) -> tuple[float, float]:
-        return line_moments(self._nodes, self._powers)
+        return line_moments(*self._lines(0))
 
 
 class PiecewiseLinear(Spectrum):

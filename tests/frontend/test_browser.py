@@ -110,7 +110,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
     picture(page, "progress")
     expect(page.locator("h1")).to_contain_text("all checks pass")
     expect(page.locator(".lead")).to_contain_text("1.2 kHz Doppler, sampled at 30.72 MHz")
-    expect(page.locator("#checks .badge.pass")).to_have_count(13)
+    expect(page.locator("#checks .badge.pass")).to_have_count(14)
     expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(10)
     picture(page, "dashboard")
 

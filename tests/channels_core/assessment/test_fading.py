@@ -38,7 +38,7 @@ def named(report, status):
 def test_a_correct_channel_passes_on_every_seed(case, seeds):
     for seed in range(seeds):
         report = simulate(flat(seed=seed, **CASES[case]))
-        assert len(named(report, "pass")) == 13, (seed, report.to_text())
+        assert len(named(report, "pass")) == 14, (seed, report.to_text())
 
 
 @pytest.mark.parametrize("factor", [0.9, 1.1])
@@ -99,7 +99,7 @@ def test_the_measured_figures_are_the_papers():
 
 
 def test_tolerances_shrink_as_the_run_grows():
-    short, long = (simulate(flat(samples=n)).checks[:-1] for n in (300_000, 3_000_000))
+    short, long = (simulate(flat(samples=n)).checks[:-2] for n in (300_000, 3_000_000))
     for before, after in zip(short, long, strict=True):
         if before.detail == after.detail:
             assert after.tolerance < before.tolerance
@@ -115,6 +115,35 @@ def test_a_short_run_says_so_and_proves_nothing(keys, samples):
     assert any("too few" in warning for warning in report.warnings)
 
 
+WEAK_AND_FAR = [{"sigma": 0.01}, {"center": 0.9, "sigma": 0.01, "weight": 1e-4}]
+RIPPLE = [{"sigma": 0.014}, {"center": 0.9, "sigma": 0.21, "weight": 0.013}]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"generator": {"cisoids": 16}, "sample_rate_hz": 1000, "samples": 10**7},
+        {"generator": {"cisoids": 129}, "k_factor": 3},
+        {"generator": {"cisoids": 200}, "spectrum": {"kind": "flat"}},
+        {"spectrum": TWO_BELLS | {"components": WEAK_AND_FAR}, "sample_rate_hz": 2000},
+        {"spectrum": TWO_BELLS | {"components": RIPPLE}, "sample_rate_hz": 190},
+        {"k_factor": 5, "los_angle_deg": 0, "sample_rate_hz": 183, "samples": 700},
+    ],
+    ids=["long", "odd count", "many", "weak and far", "ripple", "wrapped and short"],
+)
+def test_an_awkward_but_correct_channel_does_not_fail(keys):
+    for seed in range(3):
+        report = simulate(flat(seed=seed, **keys))
+        assert report.status != "fail", report.to_text()
+        assert abs(report.metrics["mean_power_db"].value) < 0.3
+
+
+def test_a_static_table_with_the_wrong_power_fails():
+    scenario = flat(max_doppler_hz=0, samples=100)
+    rays = scenario.ray_table()
+    assert named(assess(scenario, replace(rays, gains=2 * rays.gains)), "fail") == {"ray_power"}
+
+
 def test_what_cannot_be_checked_is_said():
     report = simulate(flat(max_doppler_hz=5000, samples=100_000))
     assert report.status == "pass"
@@ -127,6 +156,7 @@ def test_what_cannot_be_checked_is_said():
     [
         (CASES["emeds"], "mirrored pairs"),
         (CASES["mmea"], "miss the spectrum's autocorrelation by 0.051"),
+        ({"spectrum": {"kind": "flat"}, "generator": {"method": "mmea"}}, "repeats every 0.176 s"),
         ({"generator": {"cisoids": 8}}, "Only 8.0 cisoids"),
         (
             {"spectrum": {"kind": "gaussian_mixture", "components": [{"center": 1}]}},

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
+from channels_core.errors import InputError
 from channels_core.fading.lp_norm import lp_norm
 from channels_core.fading.methods import emeds, mmea, place_cisoids
 from channels_core.theory.spectra import Gaussian, Mixture, PiecewiseLinear, VonMises
@@ -73,11 +74,27 @@ def test_cisoids_keep_clear_of_the_line_of_sight(spectrum):
         assert np.abs(cisoids.frequencies - sight).min() >= 1e-3
 
 
+@pytest.mark.parametrize("method", ["emeds", "mmea"])
+def test_a_fixed_method_that_lands_on_the_line_of_sight_is_refused(method):
+    with pytest.raises(InputError, match="on the line of sight"):
+        place_cisoids(VonMises(0), 33, method, line_of_sight=0.0)
+
+
+@pytest.mark.parametrize("count", [129, 1024])
+def test_more_cisoids_than_the_fit_takes_still_meet_the_goals(count):
+    cisoids = place_cisoids(VonMises(5, 45), count)
+    assert error(cisoids, 5, 45) < 1e-3
+    assert cisoids.effective_count > 0.75 * count
+
+
 def test_a_higher_norm_lowers_the_peak_error():
     spectrum = VonMises(4, 15)
     assert error(lp_norm(spectrum, 32, norm=10), 4, 15) < 0.9 * error(lp_norm(spectrum, 32), 4, 15)
 
 
-def test_a_design_repeats_exactly():
-    first, second = (place_cisoids(VonMises(3, 10), 32) for _ in range(2))
-    assert np.array_equal(first.frequencies, second.frequencies)
+def test_a_design_repeats_exactly_whatever_the_heap_holds():
+    designs, litter = set(), []
+    for size in np.random.default_rng(0).integers(30_000, size=20):
+        litter = [*litter[-3:], np.full(size, 1e10)]
+        designs.add(place_cisoids(VonMises(5, 45), 32).frequencies.tobytes())
+    assert len(designs) == 1

@@ -34,7 +34,9 @@ def naive(model, n):
             value = nearest(value * offset, path.word_bits - 1) + row[segment]
         return value
 
-    rays = list(zip(path.gains.tolist(), path.steps.tolist(), path.phases.tolist(), strict=True))
+    gains = path.gains.tolist()
+    gains[-1] *= 2**path.last_shift
+    rays = list(zip(gains, path.steps.tolist(), path.phases.tolist(), strict=True))
     totals = [
         nearest(
             sum(nearest(g * cosine(p + s * n - lag), path.product_shift) for g, s, p in rays),
@@ -74,8 +76,14 @@ def test_the_least_squares_cosine_has_its_known_accuracy(segments, degree, decib
 @pytest.mark.parametrize(("bits", "required"), [(16, 75), (18, 87), (24, 123), (32, 171)])
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"spectrum": von_mises(10, 0)}, {"k_factor": 100}, {"generator": {"cisoids": 256}}],
-    ids=["jakes", "von mises", "rice", "many"],
+    [
+        {},
+        {"spectrum": von_mises(10, 0)},
+        {"k_factor": 100},
+        {"generator": {"cisoids": 256}},
+        {"generator": {"cisoids": 256, "method": "emeds"}, "k_factor": 10},
+    ],
+    ids=["jakes", "von mises", "rice", "many", "many and rice"],
 )
 def test_signal_to_quantisation_ratio(keys, bits, required):
     model, n = generator(keys, word_bits=bits), np.arange(20_000)
@@ -87,6 +95,12 @@ def test_signal_to_quantisation_ratio(keys, bits, required):
     assert measured >= required
     assert report.metrics["sqnr_db"].value == pytest.approx(measured, abs=1)
     assert report.status == "pass"
+
+
+def test_a_phase_so_narrow_that_cisoids_merge_fails():
+    model = generator({"spectrum": von_mises(1000, 0), "sample_rate_hz": 30.72e6}, phase_bits=32)
+    assert np.unique(model.datapath.steps).size < 32
+    assert verify(model, "", None).status == "fail"
 
 
 def test_the_papers_frequency_resolution():

@@ -8,12 +8,14 @@
 module fadeworks_accumulate #(
     parameter integer WORD_BITS        = 16,
     parameter integer PRODUCT_SHIFT    = 13,  // fraction bits dropped from each product
+    parameter integer LAST_SHIFT       = 0,   // the last gain, a line of sight, is scaled up
     parameter integer GUARD_BITS       = 6,   // fraction bits dropped from the sum
     parameter integer ACCUMULATOR_BITS = 23
 ) (
     input  wire                        clk,
     input  wire                        enable,
     input  wire                        first,  // this term starts a sample
+    input  wire                        last,   // this term ends it
     input  wire signed [WORD_BITS-1:0] gain,
     input  wire signed [WORD_BITS-1:0] sinusoid,
     output reg  signed [WORD_BITS-1:0] out,
@@ -30,12 +32,13 @@ module fadeworks_accumulate #(
     reg signed [ACCUMULATOR_BITS-1:0] sum;
     reg                               restart;
 
+    wire signed [PRODUCT_BITS-1:0] term = gain * sinusoid;
     wire [WHOLE_BITS-1:0] rounded  = sum[GUARD_BITS +: WHOLE_BITS];
     wire                  negative = rounded[WHOLE_BITS-1];
     wire fits = rounded[WHOLE_BITS-1:WORD_BITS-1] == {(WHOLE_BITS - WORD_BITS + 1){negative}};
 
     always @(posedge clk) if (enable) begin
-        product   <= gain * sinusoid + PRODUCT_HALF;
+        product   <= (last ? term <<< LAST_SHIFT : term) + PRODUCT_HALF;
         restart   <= first;
         // Starting from half an output step makes dropping the guard bits a rounding.
         sum       <= (restart ? OUTPUT_HALF : sum) + product[PRODUCT_SHIFT +: ACCUMULATOR_BITS];

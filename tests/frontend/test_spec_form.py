@@ -1,0 +1,52 @@
+import json
+from importlib.resources import files
+
+import pytest
+
+from channels_core.hardware.settings import BundleSettings
+from channels_core.models.catalogue import MODELS, parse_scenario
+from channels_core.models.flat import FlatScenario
+from fadeworks_frontend.spec_form import SpecForm
+
+EXAMPLES = json.loads(files("fadeworks.scenarios").joinpath("examples.json").read_bytes())
+
+
+def posted(controls):
+    """What a browser sends for these controls, untouched."""
+    texts = {}
+    for control in controls:
+        if control.widget == "rows":
+            texts[f"{control.name}.rows"] = str(len(control.children))
+        elif control.widget != "box":
+            texts[control.name] = control.value
+        texts |= posted(control.children)
+    return texts
+
+
+@pytest.mark.parametrize("slug", EXAMPLES)
+def test_an_untouched_form_gives_the_same_scenario(slug):
+    document = EXAMPLES[slug]["document"]
+    spec = MODELS[document["model"]]
+    form = SpecForm(spec, posted(SpecForm.of(spec, document).controls()))
+    assert form.submit(parse_scenario) == parse_scenario(document), form.problems
+
+
+def test_units_are_read_and_blanks_are_defaults():
+    texts = {"sample_rate_hz": "30.72 MHz", "speed_mps": "36 km/h", "carrier_hz": "2G", "seed": " "}
+    scenario = SpecForm(FlatScenario, texts).submit(parse_scenario)
+    assert (scenario.sample_rate_hz, scenario.speed_mps, scenario.seed) == (30_720_000, 10, 1)
+    settings = SpecForm(BundleSettings, {"s.word_bits": "18"}, "s").submit(BundleSettings.parse)
+    assert settings == BundleSettings(word_bits=18)
+
+
+def test_an_error_in_a_list_names_its_entry_and_keeps_the_text():
+    texts = {
+        "spectrum.kind": "tabulated",
+        "spectrum.frequencies_hz": "-1 kHz\n1,5\n",
+        "spectrum.density": "1; 1",
+    }
+    form = SpecForm(FlatScenario, texts)
+    assert form.submit(parse_scenario) is None
+    (box,) = [box for box in form.controls() if box.name == "spectrum"]
+    assert box.children[1].errors[0].startswith('entry 2: got "1,5"')
+    assert box.children[1].value == texts["spectrum.frequencies_hz"]

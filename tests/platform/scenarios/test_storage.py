@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from django.db import DatabaseError, transaction
+
+from channels_core.models.base import Scenario as Spec
+from channels_core.models.catalogue import parse_scenario
+from channels_core.simulation import simulate
+from fadeworks.scenarios.editing import revise_scenario
+from fadeworks.scenarios.examples import load_examples
+from fadeworks.scenarios.models import Example, Revision, StoredRays
+from fadeworks.scenarios.rays import stored_rays
+
+
+def test_the_database_refuses_to_change_a_revision(scenario):
+    with pytest.raises(DatabaseError), transaction.atomic():
+        Revision.objects.update(name="Other")
+    assert Revision.objects.get().name == "Secret plan"
+
+
+def test_rays_are_designed_once_and_read_back_bit_for_bit(scenario, monkeypatch):
+    designed = scenario.head.spec(4).ray_table()
+    stored_rays(scenario.head, 4)
+    monkeypatch.delattr(Spec, "ray_table")
+    again = stored_rays(scenario.head, 4)
+    assert np.array_equal(again.gains, designed.gains)
+    assert np.array_equal(again.doppler_hz, designed.doppler_hz)
+
+
+def test_each_revision_and_seed_has_its_own_rays(scenario, ann):
+    newer = revise_scenario(scenario, ann, {"document": {"model": "flat", "k_factor": 1}}, None)
+    tables = [
+        stored_rays(*key) for key in ((scenario.head, 1), (scenario.head, 2), (newer.head, 1))
+    ]
+    assert len({table.gains.tobytes() for table in tables}) == StoredRays.objects.count() == 3
+
+
+def test_every_example_passes_its_checks(api):
+    Example.objects.create(slug="gone", position=0, document={})
+    load_examples()
+    load_examples()
+    examples = api.get("/api/v1/examples/").json()["results"]
+    assert len(examples) >= 8
+    for example in examples:
+        report = simulate(parse_scenario(example["document"]))
+        assert report.status == "pass", report.to_text()

@@ -1,0 +1,60 @@
+"""Jobs over REST, through gunicorn, PostgreSQL, the broker and a Celery worker."""
+
+import io
+import json
+import signal
+import zipfile
+
+import numpy as np
+import pytest
+
+import channels_core
+from channels_core.rays import RayTable
+
+
+@pytest.fixture(scope="module")
+def api(platform):
+    return platform.api("rest", "rest")
+
+
+def under_way(job):
+    return job["progress"] > 0
+
+
+def test_a_bundle_holds_the_rays_that_were_simulated(api, icarus):
+    scenario = api.scenario("rest", spectrum={"kind": "von_mises"}, k_factor=2, samples=2_000_000)
+    jobs = [api.submit(scenario), api.submit(scenario, "bundle", settings={"word_bits": 18})]
+    simulated, bundled = (api.wait(job) for job in jobs)
+    assert [job["verdict"] for job in (simulated, bundled)] == ["pass", "pass"]
+    rays = json.loads(api.download(simulated, "rays.json"))
+    channel = channels_core.channel(scenario["document"], rays=RayTable.from_document(rays))
+    gains = np.load(io.BytesIO(api.download(simulated, "gains.npy")))
+    assert np.array_equal(gains, channel.gains(0, 2_000_000))
+    archive = api.download(bundled, "bundle.zip")
+    with zipfile.ZipFile(io.BytesIO(archive)) as bundle:
+        assert json.loads(bundle.read("rays.json"))["sha256"] == rays["sha256"]
+        assert json.loads(bundle.read("manifest.json"))["verification"]["verilog_simulated"]
+    again = api.wait(api.submit(scenario, "bundle", settings={"word_bits": 18}))
+    assert api.download(again, "bundle.zip") == archive
+
+
+def test_cancelling_frees_the_worker(api):
+    endless = api.scenario("rest", samples=10**12)
+    jobs = [api.wait(api.submit(endless), under_way) for _ in range(2)]
+    waiting = api.submit(api.scenario("rest", samples=1000))
+    for job in jobs:
+        assert api.post(f"jobs/{job['id']}/cancel/")["status"] == "cancelled"
+    assert api.wait(waiting)["status"] == "succeeded"
+    assert [api.wait(job)["artifacts"] for job in jobs] == [[], []]
+
+
+def test_a_job_whose_worker_is_killed_runs_again_with_the_same_result(api, platform):
+    scenario = api.scenario("rest", samples=10**9, sample_rate_hz=1e7)
+    job = api.wait(api.submit(scenario), under_way)
+    workers = platform.processes("celery")
+    for process in workers:
+        if process.parent() in workers:
+            process.send_signal(signal.SIGKILL)
+    undisturbed, retried = api.wait(api.submit(scenario)), api.wait(job)
+    assert (retried["status"], retried["attempt"]) == ("succeeded", 2)
+    assert api.download(retried, "report.json") == api.download(undisturbed, "report.json")
