@@ -20,10 +20,10 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED)  ## Speed and memory, beside IT++ where it is installed.
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
 
 calibrate: $(INSTALLED)  ## The design goals on a dense grid, and the checks' margins over many seeds.
-	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks.calibration $(ARGS)
 
 reference: $(INSTALLED)  ## Writes docs/reference.md from the specs.
 	$(BIN)/python docs/make_reference.py

@@ -6,7 +6,7 @@ from channels_core.errors import FadeworksError, InputError
 from channels_core.version import __version__
 
 if TYPE_CHECKING:
-    from channels_core.engine import Channel
+    from channels_core.engine.channel import Channel
     from channels_core.rays import RayTable
 
 __all__ = ["FadeworksError", "InputError", "__version__", "channel"]
@@ -20,7 +20,7 @@ def channel(
     Pass the `rays` of an earlier run to get the same samples on another processor.
     """
     # Imported here so that reading a version or an error does not load Numba and SciPy.
-    from channels_core.engine import Channel
+    from channels_core.engine.channel import Channel
     from channels_core.models.catalogue import parse_scenario
 
     scenario = parse_scenario(document)

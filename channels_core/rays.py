@@ -12,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from channels_core.arrays import Complexes, Floats, Integers, Words
 from channels_core.errors import InputError
 
+MAX_RAYS_BYTES = 2**26  # as JSON
+
 
 class _Stored(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -21,10 +23,11 @@ class _Stored(BaseModel):
     method: str
     delays_s: list[float]
     doppler_hz: list[float]
-    path: list[int]
+    amplitudes: tuple[list[float], list[float]]  # real parts, imaginary parts
     line_of_sight: list[bool]
-    gains_real: list[list[list[float]]]
-    gains_imag: list[list[list[float]]]
+    source: list[int]
+    path: list[int]
+    mixing: tuple[list[list[list[float]]], list[list[list[float]]]]
     sha256: str = ""
 
     def digest(self) -> str:
@@ -34,41 +37,81 @@ class _Stored(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class RayTable:
-    """Path p of link (rx, tx) is the sum of gains[rx, tx, n] exp(2 pi j doppler_hz[n] t) over
-    the rays n with path[n] == p."""
+    """Source s is the sum of amplitudes[n] exp(2 pi j doppler_hz[n] t) over its rays n. Path p
+    of link (rx, tx) is the sum of mixing[rx, tx, s] times source s, over the sources on p."""
 
-    gains: Complexes  # [rx, tx, ray]
+    amplitudes: Complexes  # [ray]
     doppler_hz: Floats  # [ray]
-    path: Integers  # [ray], an index into delays_s
     line_of_sight: np.typing.NDArray[np.bool_]  # [ray]
+    source: Integers  # [ray]
+    mixing: Complexes  # [rx, tx, source]
+    path: Integers  # [source], an index into delays_s
     delays_s: Floats  # [path]
     method: str  # the parameter method that placed the rays
     scenario: dict[str, Any] = field(default_factory=dict)  # the document they were designed for
 
     def __post_init__(self) -> None:
-        per_ray = (self.doppler_hz, self.path, self.line_of_sight)
-        if self.gains.ndim != 3 or any(a.shape != self.gains.shape[2:] for a in per_ray):
-            raise InputError("a ray table needs gains[rx, tx, ray] and one entry per ray elsewhere")
-        if not self.gains.size or set(self.path.tolist()) != set(range(self.delays_s.size)):
-            raise InputError("a ray table needs a ray on every path and a delay for every ray")
-        for array in (self.gains, self.delays_s, *per_ray):
+        per_ray = (self.amplitudes, self.doppler_hz, self.line_of_sight, self.source)
+        if any(array.shape != (self.source.size,) for array in per_ray):
+            raise InputError("a ray table needs one amplitude, Doppler shift and source per ray")
+        if (
+            self.mixing.ndim != 3
+            or not self.mixing.size
+            or self.mixing.shape[2:] != self.path.shape
+        ):
+            raise InputError("a ray table needs mixing[rx, tx, source] and a path for each source")
+        for index, targets in ((self.source, self.path), (self.path, self.delays_s)):
+            if not np.array_equal(np.unique(index), np.arange(targets.size)):
+                raise InputError("a ray table needs a ray in each source and a source on each path")
+        for array in (self.mixing, self.path, self.delays_s, *per_ray):
             array.setflags(write=False)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Receive antennas, transmit antennas and paths."""
+        return self.mixing.shape[0], self.mixing.shape[1], self.delays_s.size
+
+    @property
+    def gains(self) -> Complexes:
+        """[rx, tx, ray]: each ray's value at time 0."""
+        return self.mixing[..., self.source] * self.amplitudes
+
+    def _by_path(self, values: Complexes | Floats) -> Complexes:
+        order = np.argsort(self.path, kind="stable")
+        firsts = np.searchsorted(self.path[order], np.arange(self.delays_s.size))
+        return np.asarray(np.add.reduceat(values[..., order], firsts, axis=-1))
+
+    def powers(self) -> Floats:
+        """[rx, tx, path], in the long run."""
+        sources = np.bincount(self.source, np.abs(self.amplitudes) ** 2).astype(float)
+        return self._by_path(np.abs(self.mixing) ** 2 * sources).real
+
+    def exact_gains(self, steps: Words, sample: int) -> Complexes:
+        """[rx, tx, path] at one sample, by a direct sum in double precision."""
+        values = self.amplitudes * turned(steps, np.uint64(sample))
+        sources = np.bincount(self.source, values.real) + 1j * np.bincount(self.source, values.imag)
+        return self._by_path(self.mixing * sources)
 
     def to_document(self) -> dict[str, Any]:
         """Plain JSON data from which `from_document` restores every bit."""
-        # Adding zero drops the sign of -0.0, which PostgreSQL's JSON would not keep.
+
+        def plain(values: Floats) -> Any:
+            # Adding zero drops the sign of -0.0, which PostgreSQL's JSON would not keep.
+            return (values + 0.0).tolist()
+
         stored = _Stored(
             rays_version=1,
             scenario=self.scenario,
             method=self.method,
-            delays_s=(self.delays_s + 0.0).tolist(),
-            doppler_hz=(self.doppler_hz + 0.0).tolist(),
-            path=self.path.tolist(),
+            delays_s=plain(self.delays_s),
+            doppler_hz=plain(self.doppler_hz),
+            amplitudes=(plain(self.amplitudes.real), plain(self.amplitudes.imag)),
             line_of_sight=self.line_of_sight.tolist(),
-            gains_real=(self.gains.real + 0.0).tolist(),
-            gains_imag=(self.gains.imag + 0.0).tolist(),
+            source=self.source.tolist(),
+            path=self.path.tolist(),
+            mixing=(plain(self.mixing.real), plain(self.mixing.imag)),
         )
-        return stored.model_dump() | {"sha256": stored.digest()}
+        return stored.model_dump(mode="json") | {"sha256": stored.digest()}
 
     @classmethod
     def from_document(cls, document: object) -> Self:
@@ -81,7 +124,9 @@ class RayTable:
         if stored.sha256 != stored.digest():
             raise InputError("the ray table does not match its SHA-256: it was edited or damaged")
         return cls(
-            gains=np.array(stored.gains_real) + 1j * np.array(stored.gains_imag),
+            amplitudes=np.array(stored.amplitudes[0]) + 1j * np.array(stored.amplitudes[1]),
+            mixing=np.array(stored.mixing[0]) + 1j * np.array(stored.mixing[1]),
+            source=np.array(stored.source, np.int64),
             doppler_hz=np.array(stored.doppler_hz),
             path=np.array(stored.path, np.int64),
             line_of_sight=np.array(stored.line_of_sight, bool),
@@ -96,13 +141,21 @@ def phase_steps(doppler_hz: Floats, sample_rate_hz: float, bits: int = 64) -> Wo
 
     The division is exact: in floating point it would be off by 1e-5 turns at sample 10^12.
     """
-    per_hertz = 2**bits / Fraction(sample_rate_hz)
-    return np.array([round(Fraction(f) * per_hertz) % 2**bits for f in doppler_hz], np.uint64)
+    above, below = (2**bits / Fraction(sample_rate_hz)).as_integer_ratio()
+    ratios = (shift.as_integer_ratio() for shift in doppler_hz.tolist())
+    nearest = ((2 * top * above + bottom * below) // (2 * bottom * below) for top, bottom in ratios)
+    return np.array([step % 2**bits for step in nearest], np.uint64)
+
+
+def turned(steps: Words | np.uint64, samples: Words | np.uint64) -> Complexes:
+    """The unit phasor after so many steps. The product wraps, as a phase does."""
+    phases = np.asarray(np.multiply(steps, samples)).view(np.int64)
+    return np.asarray(np.exp((2j * np.pi / 2.0**64) * phases))
 
 
 def direct_sum(steps: Words, gains: Complexes, indices: Words) -> Complexes:
     """A sum of cisoids with a sine and cosine per term: slow, and exact to double precision."""
     total = np.zeros(indices.size, complex)
     for step, gain in zip(steps, gains, strict=True):
-        total += gain * np.exp((2j * np.pi / 2.0**64) * (indices * step).view(np.int64))
+        total += gain * turned(step, indices)
     return total

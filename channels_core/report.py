@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
 
-from channels_core.specs.quantities import format_quantity
+from channels_core.specs.quantities import format_quantity, prefixed
 from channels_core.version import __version__
 
 Status = Literal["pass", "fail", "too_short"]
@@ -79,14 +79,27 @@ class Series(_Data):
     style: Literal["line", "markers", "stems"] = "line"
 
 
+class Image(_Data):
+    """z[y][x] in colour, which runs from `low` to `high`."""
+
+    x: list[float]
+    y: list[float]
+    z: list[list[float | None]]
+    z_label: str
+    low: float
+    high: float
+
+
 class Plot(_Data):
     name: str
     title: str
     x_label: str
     y_label: str
-    series: list[Series]
+    series: list[Series] = []
+    image: Image | None = None
     log_y: bool = False
     from_zero: bool = False
+    stem_floor: float = 0.0  # the level that stems rise from
     wide: bool = False
     caption: str = ""
 
@@ -152,6 +165,25 @@ def series(
         y=[finite(float(f"{value:.5g}")) for value in np.asarray(y, float)],
         style=style,
     )
+
+
+def image(
+    x: ArrayLike, y: ArrayLike, z: ArrayLike, z_label: str, limits: tuple[float, float]
+) -> Image:
+    return Image(
+        x=[float(f"{value:.9g}") for value in np.asarray(x, float)],
+        y=[float(f"{value:.9g}") for value in np.asarray(y, float)],
+        z=[[finite(float(f"{value:.3g}")) for value in row] for row in np.asarray(z, float)],
+        z_label=z_label,
+        low=limits[0],
+        high=limits[1],
+    )
+
+
+def axis(name: str, unit: str, values: ArrayLike) -> tuple[str, float]:
+    """A label such as "Delay (ns)", and the factor that takes the values to its unit."""
+    prefix, power = prefixed(float(np.abs(values).max()), unit)
+    return f"{name} ({prefix}{unit})", 10.0**-power
 
 
 def limit_check(

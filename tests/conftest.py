@@ -23,6 +23,7 @@ def services(tmp_path_factory):
             django_settings.BROKER_URL = running.environment["REDIS_URL"]
             django_settings.MEDIA_ROOT = data.root / "artifacts"
             django_settings.SCRATCH_ROOT = data.root / "scratch"
+            django_settings.FILE_UPLOAD_TEMP_DIR = data.root / "scratch"
             yield running.environment
             connections.close_all()
 

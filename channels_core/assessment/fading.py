@@ -1,26 +1,25 @@
 """The report of one fading path."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.assessment import correlation, doppler, envelope, phase
+from channels_core.assessment.accuracy import Accuracy
 from channels_core.assessment.reference import FadingProcess
 from channels_core.assessment.run import Run
-from channels_core.assessment.verdict import Findings, Tolerance
+from channels_core.assessment.verdict import Findings
 from channels_core.fading.cisoid_set import AUTOCORRELATION_GOAL, EFFECTIVE_SHARE_GOAL
-from channels_core.rays import RayTable, direct_sum, phase_steps
-from channels_core.report import Report, limit_check
+from channels_core.rays import RayTable
+from channels_core.report import Report
 from channels_core.statistics.envelope import Head, MeanPower
 from channels_core.theory.spectra import Gaussian, Mixture
 
-SAMPLE_ERROR_LIMIT = 1e-5
-_SPOTS_PER_BLOCK = 32
-
 
 class _PathAssessor(ABC):
-    """What holds for any path: its samples are the sum of its rays."""
+    closing_work = 0.0
 
     def __init__(
         self,
@@ -32,41 +31,16 @@ class _PathAssessor(ABC):
     ) -> None:
         self.title, self.process, self.rays = title, process, rays
         self.sample_rate_hz, self.samples = sample_rate_hz, samples
-        self._steps = phase_steps(rays.doppler_hz, sample_rate_hz)
-        self._position = 0
-        self._sample_error = 0.0
+        self._accuracy = Accuracy(rays, sample_rate_hz)
         self._prepare()
 
     @abstractmethod
     def _prepare(self) -> None:
         """Set up the estimators."""
 
-    def _spot_check(self, block: Samples) -> None:
-        spots = np.linspace(0, block.size - 1, _SPOTS_PER_BLOCK).astype(np.uint64)
-        exact = direct_sum(self._steps, self.rays.gains[0, 0], spots + np.uint64(self._position))
-        self._sample_error = np.maximum(self._sample_error, np.abs(block[spots] - exact).max())
-        self._position += block.size
-
     def _report(self, findings: Findings) -> Report:
-        accuracy = limit_check(
-            "sample_accuracy",
-            "Error against a direct sum",
-            self._sample_error,
-            "at_most",
-            SAMPLE_ERROR_LIMIT,
-            detail=f"at {_SPOTS_PER_BLOCK} samples of every block",
-        )
-        # The tolerances follow from the table's rays, so the table itself is held to its power.
-        power_db = float(envelope.decibels(np.linalg.norm(self.rays.gains)))
-        exactly = Tolerance(0, 1e-6, resolution=1)
-        findings.compare("ray_power", "Power of the ray table", power_db, 0, exactly, "dB")
-        return Report(
-            title=self.title,
-            metrics=findings.metrics,
-            checks=[*findings.checks, accuracy],
-            plots=findings.plots,
-            warnings=findings.warnings,
-        )
+        self._accuracy.assess(findings)
+        return findings.report(self.title)
 
 
 class StaticAssessor(_PathAssessor):
@@ -75,11 +49,11 @@ class StaticAssessor(_PathAssessor):
         self._head = Head(max(1, self.samples // 100), 200)
 
     def add(self, gains: Samples) -> None:
-        self._spot_check(gains[0, 0, 0])
+        self._accuracy.add(gains)
         self._power.add(gains[0, 0, 0])
         self._head.add(gains[0, 0, 0])
 
-    def report(self) -> Report:
+    def report(self, progress: Callable[[float], None] = lambda share: None) -> Report:
         findings = Findings()
         power_db = float(envelope.decibels(np.sqrt(self._power.value)))
         findings.measure("mean_power_db", "Power of this draw", power_db, "dB")
@@ -98,10 +72,10 @@ class FadingAssessor(_PathAssessor):
         self._run = Run(self.process, self.rays, self.sample_rate_hz, self.samples)
 
     def add(self, gains: Samples) -> None:
-        self._spot_check(gains[0, 0, 0])
+        self._accuracy.add(gains)
         self._run.add(gains[0, 0, 0])
 
-    def report(self) -> Report:
+    def report(self, progress: Callable[[float], None] = lambda share: None) -> Report:
         run, findings = self._run, Findings()
         spacing_s = run.head.stride / run.sample_rate_hz
         findings.plots.append(envelope.envelope_plot(run.head.samples, spacing_s))
@@ -116,7 +90,8 @@ class FadingAssessor(_PathAssessor):
             _describe_design,
         ):
             assess(run, findings)
-        return self._report(findings).model_copy(update={"notes": [_design_note(run)]})
+        findings.notes.append(_design_note(run))
+        return self._report(findings)
 
 
 def _design_note(run: Run) -> str:

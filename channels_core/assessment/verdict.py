@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channels_core.report import Check, Metric, Plot, Status, finite
+from channels_core.report import Check, Metric, Plot, Report, Status, finite
 
 SIGMAS = 4.5
 _UNSETTLED = 4  # this far beyond its resolution a tolerance is itself not to be trusted
@@ -23,12 +23,16 @@ class Tolerance:
 
 @dataclass
 class Findings:
-    """A part of a report."""
+    """A report in the making."""
 
     metrics: dict[str, Metric] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def report(self, title: str) -> Report:
+        return Report(title=title, **vars(self))
 
     def measure(
         self, name: str, label: str, value: float, unit: str = "", theory: float | None = None
@@ -39,6 +43,12 @@ class Findings:
             unit=unit,
             theory=None if theory is None else finite(theory),
         )
+
+    def measure_fall(self, name: str, label: str, value: float, unit: str, theory: float) -> None:
+        """A coherence measure, which a strong path or a line of sight can leave undefined."""
+        self.measure(name, label, value, unit, theory)
+        if np.isnan(theory):
+            self.notes.append(f"{label}: in theory the correlation does not fall that far.")
 
     def compare(
         self,

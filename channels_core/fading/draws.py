@@ -17,4 +17,4 @@ class Draws:
         return np.asarray(self._bits.random_raw(math.prod(shape)) / 2.0**64).reshape(shape)
 
     def phasors(self, *shape: int) -> Complexes:
-        return np.exp(1j * (2 * np.pi * self.uniform(*shape)))
+        return np.asarray(np.exp(2j * np.pi * self.uniform(*shape)))

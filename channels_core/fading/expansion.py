@@ -4,6 +4,8 @@ Within a block a cisoid is exp(j z u) with u in (-1, 1), and by the Jacobi-Anger
 exp(j z u) = J0(z) + 2 sum of j^k Jk(z) Tk(u). The slower the fading, the fewer terms matter.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import jv
@@ -17,6 +19,7 @@ _BLOCKS_PER_TILE = 64
 _BLOCK_OVERHEAD = 600  # the loops' set-up, in multiply-adds, as measured on an AVX2 core
 
 
+@lru_cache(4096)
 def _terms(turns_per_sample: float, length: int, peak_to_rms: float) -> int:
     """Terms of each parity that keep the error; half a block's worth is a plain table."""
     orders = np.arange(length + 1)
@@ -27,18 +30,30 @@ def _terms(turns_per_sample: float, length: int, peak_to_rms: float) -> int:
     return -(-int(enough[0]) // (2 * UNROLL)) * UNROLL if enough.size else length // 2
 
 
-def _series(turns: Floats, length: int, terms: int) -> tuple[Floats, Floats]:
-    """weights[term, parity, cisoid] and basis[parity, term, offset]."""
-    half = length // 2
-    offsets = np.arange(half) + 0.5
+def _rounded_up(value: float) -> float:
+    """To four binary digits, so that a channel's many similar sums share their term counts."""
+    mantissa, exponent = np.frexp(value)
+    return float(np.ldexp(np.ceil(16 * mantissa) / 16, exponent))
+
+
+@lru_cache(64)
+def _basis(half: int, terms: int) -> Singles:
+    """[parity, term, offset]."""
     if terms == half:
-        angles = 2 * np.pi * np.outer(offsets, turns)
-        return np.stack([np.cos(angles), np.sin(angles)], axis=1), np.stack([np.eye(half)] * 2)
+        return _singles(np.stack([np.eye(half)] * 2))
+    chebyshev = np.cos(np.outer(np.arange(2 * terms), np.arccos((np.arange(half) + 0.5) / half)))
+    return _singles(chebyshev.reshape(terms, 2, half).swapaxes(0, 1))
+
+
+def _weights(turns: Floats, half: int, terms: int) -> Floats:
+    """[term, parity, cisoid]."""
+    if terms == half:
+        angles = 2 * np.pi * np.outer(np.arange(half) + 0.5, turns)
+        return np.stack([np.cos(angles), np.sin(angles)], axis=1)
     orders = np.arange(2 * terms)[:, None]
-    weights = 2 * (-1.0) ** (orders // 2) * jv(orders, np.pi * length * turns)
+    weights = 2 * (-1.0) ** (orders // 2) * jv(orders, 2 * np.pi * half * turns)
     weights[0] /= 2
-    basis = np.cos(orders * np.arccos(offsets / half))
-    return weights.reshape(terms, 2, -1), basis.reshape(terms, 2, half).swapaxes(0, 1)
+    return np.asarray(weights.reshape(terms, 2, -1))
 
 
 def _singles(values: ArrayLike) -> Singles:
@@ -49,17 +64,18 @@ def _singles(values: ArrayLike) -> Singles:
 
 def plan(steps: Words, gains: Complexes) -> CisoidTables:
     """Tables for the sum of gains[n] exp(2 pi j steps[n] sample / 2^64)."""
-    padding = (0, -steps.size % UNROLL)
+    padding = (0, -steps.size % UNROLL if steps.size else UNROLL)
     steps, gains = np.pad(steps, padding), np.pad(gains, padding)
     turns = steps.view(np.int64) / 2.0**64
     peak_to_rms = np.abs(gains).sum() / (np.linalg.norm(gains) or 1.0)
-    terms = {n: _terms(np.abs(turns).max(), n, peak_to_rms) for n in _BLOCK_LENGTHS}
+    fastest, peak_to_rms = _rounded_up(np.abs(turns).max()), _rounded_up(peak_to_rms)
+    terms = {n: _terms(fastest, n, peak_to_rms) for n in _BLOCK_LENGTHS}
     length = min(
         _BLOCK_LENGTHS,
         key=lambda n: 2 * terms[n] + (4 * steps.size * (terms[n] + 1) + _BLOCK_OVERHEAD) / n,
     )
-    weights, basis = _series(turns, length, terms[length])
+    weights, basis = _weights(turns, length // 2, terms[length]), _basis(length // 2, terms[length])
     centres = np.arange(_BLOCKS_PER_TILE) * length + (length - 1) / 2
     angles = 2 * np.pi * np.outer(turns, centres)
     rotations = np.stack([np.cos(angles), np.sin(angles)], axis=1)
-    return CisoidTables(steps, gains, _singles(rotations), _singles(weights), _singles(basis))
+    return CisoidTables(steps, gains, _singles(rotations), _singles(weights), basis)

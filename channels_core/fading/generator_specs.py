@@ -6,6 +6,18 @@ from channels_core.fading.methods import Method
 from channels_core.specs.base import Real, Spec, Whole, field
 
 
+class IndependentCisoidsSpec(Spec, title="Sum of cisoids"):
+    """Each path and link has a set of complex sinusoids of its own, drawn from the seed."""
+
+    kind: Literal["soc"] = "soc"
+    cisoids: Whole = field(32, title="Cisoids", help="For each path and link.", ge=8, le=1024)
+    method: Literal["auto", "stratified"] = field(
+        "auto",
+        title="Parameter method",
+        help="Only the stratified method gives every path and link frequencies of its own.",
+    )
+
+
 class SumOfCisoidsSpec(Spec, title="Sum of cisoids"):
     """Complex sinusoids with designed frequencies and powers, and phases drawn from the seed."""
 

@@ -82,9 +82,10 @@ def _candidates(
         for attempt in range(12 if count <= 32 else 3):
             yield lp_norm(spectrum, count, line_of_sight, norm, attempt)
     if method == "stratified" or (method == "auto" and count > MAX_CISOIDS):
-        goals = Goals.of(spectrum, count)
+        goals, sights = Goals.of(spectrum, count), [] if line_of_sight is None else [line_of_sight]
         for attempt in range(12):
-            yield from stratified(spectrum, count, goals, AUTOCORRELATION_GOAL / 2, Draws(attempt))
+            error, draws = AUTOCORRELATION_GOAL / 2, Draws(attempt)
+            yield from stratified(spectrum, count, goals, error, draws, sights=sights)
 
 
 def place_cisoids(

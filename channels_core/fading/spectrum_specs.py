@@ -8,11 +8,13 @@ from pydantic import Field, model_validator
 
 from channels_core.errors import InputError
 from channels_core.specs.base import Real, Spec, field
+from channels_core.specs.kinds import named_by_kind
 from channels_core.theory.spectra import Gaussian, Mixture, PiecewiseLinear, Spectrum, VonMises
 
 MAX_DOPPLER_HZ = 1e9
 _MOST_COMPONENTS = 16
 _MOST_POINTS = 4096
+_NARROWEST_SPREAD = 1e-4
 
 
 class JakesSpec(Spec, title="Jakes"):
@@ -115,6 +117,24 @@ class GaussianMixtureSpec(Spec, title="Gaussian mixture"):
         return Mixture(parts, [part.weight for part in self.components])
 
 
+class Gaus1Spec(Spec, title="COST 207 GAUS1"):
+    """Bells at -0.8 and 0.4 of the maximum Doppler, whose peaks are 10 dB apart."""
+
+    kind: Literal["gaus1"] = "gaus1"
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        return Mixture([Gaussian(-0.8, 0.05), Gaussian(0.4, 0.1)], [0.05, 0.1 * 10**-1.0])
+
+
+class Gaus2Spec(Spec, title="COST 207 GAUS2"):
+    """Bells at 0.7 and -0.4 of the maximum Doppler, whose peaks are 15 dB apart."""
+
+    kind: Literal["gaus2"] = "gaus2"
+
+    def build(self, max_doppler_hz: float) -> Spectrum:
+        return Mixture([Gaussian(0.7, 0.1), Gaussian(-0.4, 0.15)], [0.1, 0.15 * 10**-1.5])
+
+
 class TabulatedSpec(Spec, title="Tabulated"):
     """A measured spectrum: straight lines between the points, nothing outside them."""
 
@@ -160,14 +180,35 @@ class TabulatedSpec(Spec, title="Tabulated"):
     def build(self, max_doppler_hz: float) -> Spectrum:
         if self.extent_hz > max_doppler_hz:
             raise InputError.at(
-                "spectrum.frequencies_hz",
+                "frequencies_hz",
                 f"got a table that reaches {self.extent_hz:g} Hz; allowed: within the maximum "
                 f"Doppler, ±{max_doppler_hz:g} Hz",
             )
         return PiecewiseLinear(np.array(self.frequencies_hz) / max_doppler_hz, self.density)
 
 
-SpectrumSpec = Annotated[
-    JakesSpec | VonMisesSpec | VonMisesMixtureSpec | FlatSpec | GaussianMixtureSpec | TabulatedSpec,
-    Field(discriminator="kind"),
-]
+ScatterSpec = (
+    JakesSpec
+    | VonMisesSpec
+    | VonMisesMixtureSpec
+    | FlatSpec
+    | GaussianMixtureSpec
+    | Gaus1Spec
+    | Gaus2Spec
+    | TabulatedSpec
+)
+ALIASES = {"class": "jakes", "classical": "jakes"}
+_Kinds = Annotated[ScatterSpec, Field(discriminator="kind")]
+SpectrumSpec = Annotated[_Kinds, named_by_kind(_Kinds, ALIASES)]
+
+
+def checked(spec: ScatterSpec, max_doppler_hz: float, name: str) -> Spectrum:
+    """The spectrum, or an InputError under the field's `name`."""
+    with InputError.under(name):
+        spectrum = spec.build(max_doppler_hz)
+        if spectrum.spread < _NARROWEST_SPREAD:
+            raise InputError(
+                f"got a Doppler spread of {spectrum.spread:.2g} of the maximum Doppler; "
+                f"allowed: at least {_NARROWEST_SPREAD:g} of it"
+            )
+    return spectrum

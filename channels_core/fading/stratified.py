@@ -7,6 +7,9 @@ brought to the autocorrelation by the smallest change: to its powers, and to the
 its weak cisoids, which add little to any correlation.
 """
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from channels_core.arrays import Floats
@@ -15,12 +18,19 @@ from channels_core.fading.cisoid_set import CisoidSet, Goals
 from channels_core.fading.draws import Draws
 from channels_core.theory.spectra import Spectrum
 
+SHARED_ERROR = 4e-3  # the autocorrelation error that one of many sets aims for
 _TAIL_DENSITY = 1.4
 _WIDEST_USE = 0.8  # of a cell's width: the margins keep a set's own cisoids apart
 _ROOM = 5e-4  # per set, as a share of fD: five beats in 10^4 Doppler periods
 _MOMENT_WEIGHT = 0.5
 _STEPS_WITH_STRONG_HELD, _STEPS = 25, 60
 _VALUES_AT_ONCE = 2**20
+
+
+def shared_goals(spectrum: Spectrum, count: int) -> Goals:
+    """Sets that must keep apart have less freedom: 32 cisoids match three periods, not five."""
+    goals = Goals.of(spectrum, count)
+    return replace(goals, periods=0.6 * goals.periods)
 
 
 def _conditions(spectrum: Spectrum, frequencies: Floats, lags: Floats) -> tuple[Floats, Floats]:
@@ -38,7 +48,13 @@ def _conditions(spectrum: Spectrum, frequencies: Floats, lags: Floats) -> tuple[
 
 
 def _fit(
-    spectrum: Spectrum, cells: Cells, lags: Floats, error: float, frequencies: Floats
+    spectrum: Spectrum,
+    cells: Cells,
+    lags: Floats,
+    error: float,
+    frequencies: Floats,
+    sights: Floats,
+    gap: float,
 ) -> list[CisoidSet]:
     """Damped Gauss-Newton steps of least norm, on all sets at once, until each is near enough."""
     count, widths = frequencies.shape[1], np.diff(cells.edges)
@@ -67,22 +83,59 @@ def _fit(
         moved = frequencies[active] + move[:, count:] * frequency_scale
         # Turned back at the cell's edge: held there, many sets would share a frequency.
         inside = np.abs(moved - cells.edges[:-1] - widths / 2) < 0.49 * widths
+        inside &= (np.abs(moved[..., None] - sights) > gap).all(axis=-1)
         frequencies[active] = np.where(inside, moved, frequencies[active])
     return [CisoidSet("stratified", *each) for each in zip(frequencies, powers, strict=True)]
 
 
+def _away_from(taken: Floats, frequencies: Floats) -> Floats:
+    """Squeezes the frequencies towards the middle of each wide gap between the taken ones."""
+    fences = np.sort(np.concatenate([[-3, 3], taken]))
+    above = np.searchsorted(fences, frequencies)
+    low, width = fences[above - 1], fences[above] - fences[above - 1]
+    margin = np.where(width > 3 * _ROOM, _ROOM, 0)
+    moved = frequencies + margin * (1 - 2 * (frequencies - low) / width)
+    return np.where(np.abs(moved) < 1, moved, frequencies)
+
+
+def _clear_of(sight: float, gap: float, frequencies: Floats) -> Floats:
+    """Squeezes the neighbours outwards, in order. At the band's edge all go to the inner side."""
+    reach = 10 * gap
+    if abs(sight) > 1 - reach:
+        side, inner = np.sign(sight), abs(sight) - reach
+        moved = side * np.interp(side * frequencies, [inner, 1], [inner, abs(sight) - gap])
+        return np.where(side * frequencies > inner, moved, frequencies)
+    apart = frequencies - sight
+    return np.asarray(
+        frequencies + np.copysign(gap, apart) * np.maximum(1 - np.abs(apart) / reach, 0)
+    )
+
+
 def stratified(
-    spectrum: Spectrum, count: int, goals: Goals, error: float, draws: Draws, sets: int = 1
+    spectrum: Spectrum,
+    count: int,
+    goals: Goals,
+    error: float,
+    draws: Draws,
+    sets: int = 1,
+    sights: Iterable[float] = (),
+    others: Iterable[CisoidSet] = (),
 ) -> list[CisoidSet]:
-    """Sets that each aim to match the autocorrelation to `error`."""
+    """Sets that each aim to match the autocorrelation to `error`, clear of the lines of sight
+    and, where there is room, of `others` made for another spectrum."""
     cells = Cells(spectrum, count, _TAIL_DENSITY * goals.periods, 2 * goals.gap)
     slots = draws.uniform(sets, count).argsort(axis=0) + 0.25 + draws.uniform(sets, count) / 2
     use = np.clip(sets * _ROOM / np.diff(cells.edges), 0.3, _WIDEST_USE)
     frequencies = cells.frequency(np.arange(count) + 0.5 + use * (slots / sets - 0.5))
+    if taken := [each.frequencies for each in others]:
+        frequencies = _away_from(np.concatenate(taken), frequencies)
+    avoided = np.array(list(sights))
+    for sight in avoided:
+        frequencies = _clear_of(sight, goals.gap, frequencies)
     lags = np.linspace(0, goals.periods, 2 * min(count, 64) // 3 + 4)[1:]
     batch = max(1, _VALUES_AT_ONCE // (4 * lags.size * count))
     return [
         each
         for some in np.split(frequencies, range(batch, sets, batch))
-        for each in _fit(spectrum, cells, lags, error, some)
+        for each in _fit(spectrum, cells, lags, error, some, avoided, goals.gap)
     ]

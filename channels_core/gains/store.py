@@ -39,7 +39,7 @@ class GainsWriter:
     def write(self, start: int, block: Samples) -> None:
         for index, row in enumerate(block.reshape(-1, block.shape[-1])):
             self._file.seek(self._origin + (index * self._shape[-1] + start) * _SAMPLE.itemsize)
-            self._file.write(row.astype(_SAMPLE, copy=False).data)
+            self._file.write(np.ascontiguousarray(row, _SAMPLE).data)
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         try:

@@ -32,12 +32,19 @@ class QFormat:
         return np.floor(values * 2.0**self.fraction_bits + 0.5).astype(np.int64)
 
 
+def check_shape(shape: tuple[int, int, int]) -> None:
+    if shape != (1, 1, 1):
+        raise InputError(
+            f"got {shape[2]} paths on {shape[0] * shape[1]} links; a bundle holds one fading path "
+            "between one pair of antennas"
+        )
+
+
 class FixedPointGenerator:
     """The bit-true model. Like the floating-point engine, it makes any sample on its own."""
 
     def __init__(self, rays: RayTable, sample_rate_hz: float, settings: BundleSettings) -> None:
-        if rays.gains.shape[:2] != (1, 1) or rays.delays_s.size != 1:
-            raise InputError("a bundle holds one fading path between one pair of antennas")
+        check_shape(rays.shape)
         self.rays, self.sample_rate_hz, self.settings = rays, sample_rate_hz, settings
         self.segments, self.degree = settings.polynomial
         bits, phase_bits = settings.word_bits, settings.phase_bits
@@ -50,7 +57,7 @@ class FixedPointGenerator:
         # The largest gain fills the word; the margin keeps it from rounding up and out of it.
         # A line of sight comes last and has a shift of its own, or it would starve the others.
         exponents = np.frexp(1.001 * amplitudes)[1]
-        exponent = int(exponents[:-1].max())
+        exponent = int(exponents[: max(1, exponents.size - 1)].max())
         last_shift = max(0, int(exponents[-1]) - exponent)
         amplitudes[-1] /= 2**last_shift
         self.gain_format = QFormat(bits, bits - 1 - exponent)

@@ -135,9 +135,8 @@ def verify(generator: FixedPointGenerator, summary: str, simulator: str | None) 
     simulated = settings.vector_samples if simulator else 0
     findings.measure("verilog_samples_matched", "Verilog samples simulated and matched", simulated)
     findings.measure("real_time_clock_hz", "Clock needed for real time", clock_hz, "Hz")
-    notes = []
     if simulator:
-        notes.append(
+        findings.notes.append(
             f"The Verilog was simulated for this bundle with {simulator}, and matched the "
             f"bit-true model on all {simulated} samples."
         )
@@ -151,11 +150,4 @@ def verify(generator: FixedPointGenerator, summary: str, simulator: str | None) 
             f"At one cisoid per clock, real time needs {figure(clock_hz, 'Hz')}, which an FPGA is "
             "unlikely to reach. Generate the fading at a lower sample rate and interpolate it."
         )
-    return Report(
-        title=f"{settings.word_bits}-bit generator: {summary}",
-        metrics=findings.metrics,
-        checks=findings.checks,
-        plots=findings.plots,
-        warnings=findings.warnings,
-        notes=notes,
-    )
+    return findings.report(f"{settings.word_bits}-bit generator: {summary}")

@@ -1,7 +1,8 @@
 """What every scenario model provides."""
 
 from abc import abstractmethod
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from channels_core.arrays import Samples
 from channels_core.errors import InputError
@@ -10,16 +11,34 @@ from channels_core.report import Report
 from channels_core.specs.base import Real, Spec, Whole, field
 
 SCHEMA_VERSION = 1
-_FREE_OF_RAYS = ("samples", "sample_rate_hz")
+_FREE_OF_RAYS = ("samples", "sample_rate_hz", "survey_periods", "capacity_snr_db")
 
 
 class Assessor(Protocol):
     """Watches a run go by, then sets it beside theory."""
 
+    closing_work: float  # of the report, as so many samples of the run
+
     def add(self, gains: Samples) -> None:
         """The next block, [rx, tx, path, count]."""
 
-    def report(self) -> Report: ...
+    def report(self, progress: Callable[[float], None] = ...) -> Report: ...
+
+
+def sample_rate_field(default: float) -> Any:
+    return field(
+        default,
+        title="Sample rate",
+        section="Run",
+        help="At least twice the maximum Doppler.",
+        unit="Hz",
+        ge=1e-3,
+        le=1e12,
+    )
+
+
+def samples_field(default: int, help: str) -> Any:
+    return field(default, title="Samples", help=help, ge=1, le=10**12)
 
 
 class Scenario(Spec):
@@ -31,21 +50,9 @@ class Scenario(Spec):
         le=SCHEMA_VERSION,
     )
     model: str
-    sample_rate_hz: Real = field(
-        10_000.0,
-        title="Sample rate",
-        section="Run",
-        help="At least twice the maximum Doppler.",
-        unit="Hz",
-        ge=1e-3,
-        le=1e12,
-    )
-    samples: Whole = field(
-        1_000_000,
-        title="Samples",
-        help="The run's length. The checks need a few thousand Doppler periods.",
-        ge=1,
-        le=10**12,
+    sample_rate_hz: Real = sample_rate_field(10_000.0)
+    samples: Whole = samples_field(
+        1_000_000, "The run's length. The checks need a few thousand Doppler periods."
     )
     seed: Whole = field(
         1,
@@ -59,11 +66,23 @@ class Scenario(Spec):
         """The stored table, once it is shown to be this scenario's; without one, a new design."""
         if stored is None:
             return self._design_rays()
-        origin = self.parse(stored.scenario)
+        if stored.scenario.get("model") != self.model:
+            raise InputError("the ray table was designed for a scenario with another model")
+        with InputError.under("rays.scenario"):
+            origin = self.parse(stored.scenario)
         for name, value in self:
             if name not in _FREE_OF_RAYS and getattr(origin, name) != value:
                 raise InputError(f"the ray table was designed for a scenario with another {name}")
         return stored
+
+    def remarks(self) -> list[str]:
+        """Warnings about the document itself, for every report on it."""
+        return []
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int, int]:
+        """Receive antennas, transmit antennas and paths."""
 
     @abstractmethod
     def _design_rays(self) -> RayTable:

@@ -3,9 +3,10 @@
 from channels_core.errors import InputError
 from channels_core.models.base import SCHEMA_VERSION, Scenario
 from channels_core.models.flat import FlatScenario
+from channels_core.models.tdl.scenario import TdlScenario
 from channels_core.specs.problems import shown, suggestion
 
-MODELS: dict[str, type[Scenario]] = {"flat": FlatScenario}
+MODELS: dict[str, type[Scenario]] = {"flat": FlatScenario, "tdl": TdlScenario}
 
 
 def parse_scenario(document: object) -> Scenario:

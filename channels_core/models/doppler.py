@@ -20,8 +20,8 @@ class MovingScenario(Scenario):
         None,
         title="Maximum Doppler",
         section="Motion",
-        help="0 is a static channel. Give this or a speed. With neither it is 91 Hz, or the "
-        "reach of a tabulated spectrum.",
+        help="0 is a static channel. Give this or a speed. With neither it is 91 Hz, or "
+        "what a profile's name or a tabulated spectrum says.",
         unit="Hz",
         ge=0,
         le=MAX_DOPPLER_HZ,

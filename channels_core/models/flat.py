@@ -9,41 +9,22 @@ from scipy.special import cosdg
 
 from channels_core.assessment.fading import FadingAssessor, StaticAssessor
 from channels_core.assessment.reference import FadingProcess
-from channels_core.errors import InputError
 from channels_core.fading.draws import Draws
 from channels_core.fading.generator_specs import SumOfCisoidsSpec
 from channels_core.fading.methods import check_method, place_cisoids
-from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec
+from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec, checked
 from channels_core.models.base import Assessor
-from channels_core.models.doppler import MovingScenario
+from channels_core.models.sight import SightedScenario
 from channels_core.rays import RayTable
 from channels_core.specs.base import Real, field
 from channels_core.specs.quantities import format_quantity
 from channels_core.theory.envelope import Rice
 
-_NARROWEST_SPREAD = 1e-4
 
-
-class FlatScenario(MovingScenario, title="Flat fading"):
+class FlatScenario(SightedScenario, title="Flat fading"):
     """One path that fades: Rayleigh, or Rice when there is a line of sight."""
 
     model: Literal["flat"] = "flat"
-    k_factor: Real | None = field(
-        None,
-        title="Rice K-factor",
-        section="Line of sight",
-        help="Line-of-sight power over scattered power, linear. Without it the fading is Rayleigh.",
-        ge=0,
-        le=1e4,
-    )
-    k_factor_db: Real | None = field(
-        None,
-        title="Rice K-factor in dB",
-        help="In place of the linear K-factor.",
-        unit="dB",
-        ge=-40,
-        le=40,
-    )
     los_angle_deg: Real = field(
         90.0,
         title="Line-of-sight angle",
@@ -51,9 +32,6 @@ class FlatScenario(MovingScenario, title="Flat fading"):
         unit="deg",
         ge=-360,
         le=360,
-    )
-    los_phase_deg: Real = field(
-        0.0, title="Line-of-sight phase", help="At sample 0.", unit="deg", ge=-360, le=360
     )
     spectrum: SpectrumSpec = field(
         JakesSpec(), title="Doppler spectrum", help="Of the scattered power."
@@ -69,33 +47,26 @@ class FlatScenario(MovingScenario, title="Flat fading"):
 
     @model_validator(mode="after")
     def _check_process(self) -> Self:
-        if self.k_factor is not None and self.k_factor_db is not None:
-            raise InputError.at(
-                "k_factor_db",
-                f"got {self.k_factor_db:g} beside k_factor {self.k_factor:g}; "
-                "allowed: one of the two",
-            )
         spectrum = self.process().spectrum
-        if spectrum.spread < _NARROWEST_SPREAD:
-            raise InputError.at(
-                "spectrum",
-                f"got a Doppler spread of {spectrum.spread:.2g} of the maximum Doppler; "
-                f"allowed: at least {_NARROWEST_SPREAD:g} of it",
-            )
         check_method(self.generator.method, spectrum, self.generator.cisoids, self._sight)
         return self
 
     @property
     def rice(self) -> Rice:
-        linear = self.k_factor if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
-        return Rice(linear or 0.0)
+        return Rice(self.stated_k_factor or 0.0)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return 1, 1, 1
 
     def process(self) -> FadingProcess:
         """The reference model, which owes nothing to the ray table."""
         sighted = self.rice.k_factor > 0
         # A static channel has no spectrum to speak of; a table keeps its own scale.
         return FadingProcess(
-            spectrum=self.spectrum.build(self.doppler_hz or self._unstated_doppler_hz()),
+            spectrum=checked(
+                self.spectrum, self.doppler_hz or self._unstated_doppler_hz(), "spectrum"
+            ),
             max_doppler_hz=self.doppler_hz,
             rice=self.rice,
             los_doppler_hz=self.doppler_hz * cosdg(self.los_angle_deg) + 0.0 if sighted else 0.0,
@@ -124,9 +95,11 @@ class FlatScenario(MovingScenario, title="Flat fading"):
             gains = np.append(gains, self.rice.los_amplitude * np.exp(1j * process.los_phase))
             doppler_hz = np.append(doppler_hz, process.los_doppler_hz)
         return RayTable(
-            gains=gains.reshape(1, 1, -1),
+            amplitudes=gains,
             doppler_hz=doppler_hz,
-            path=np.zeros(gains.size, np.int64),
+            source=np.zeros(gains.size, np.int64),
+            mixing=np.ones((1, 1, 1), complex),
+            path=np.zeros(1, np.int64),
             line_of_sight=np.arange(gains.size) == generator.cisoids,
             delays_s=np.zeros(1),
             method=cisoids.method,
@@ -147,5 +120,5 @@ class FlatScenario(MovingScenario, title="Flat fading"):
             f"{self.spectrum.model_config.get('title')} spectrum, "
             f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"
         )
-        rate = format_quantity(self.sample_rate_hz, "Hz")
+        rate = format_quantity(self.sample_rate_hz, "Hz", 9)
         return f"{law}, {motion if self.doppler_hz else 'static'}, sampled at {rate}"

@@ -24,6 +24,7 @@ def _whole(value: object) -> object:
 
 Real = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
+Text = Annotated[str, Strict(), Field(max_length=100, pattern=r"^[^\x00-\x1f]*$")]
 _WHOLE = (int, Whole | None)
 
 

@@ -6,7 +6,18 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-Shape = Literal["number", "integer", "boolean", "choice", "fixed", "list", "group", "variants"]
+Shape = Literal[
+    "number",
+    "integer",
+    "boolean",
+    "string",
+    "choice",
+    "fixed",
+    "list",
+    "matrix",
+    "group",
+    "variants",
+]
 
 
 @dataclass(frozen=True)
@@ -49,11 +60,15 @@ class Node:
         if self.shape in ("choice", "fixed"):
             return ", ".join(str(choice) for choice in self.choices)
         if self.shape == "variants":
-            return f"an object whose kind is one of {', '.join(self.choices)}"
+            return f"one of {', '.join(self.choices)}, as a name or as an object's kind"
         if self.shape == "group":
             return f"an object with the keys {', '.join(self.children)}"
         if self.shape == "list":
             return f"a list of {self.schema['minItems']} to {self.schema['maxItems']} entries"
+        if self.shape == "matrix":
+            return 'a list of rows, whose entries are numbers or such as "0.5-0.2j"'
+        if self.shape == "string":
+            return f"a line of up to {self.schema['maxLength']} characters"
         if self.shape == "boolean":
             return "true or false"
         noun = "a whole number" if self.shape == "integer" else "a number"
@@ -70,7 +85,7 @@ def _bound(value: float) -> str:
 
 def _node(schema: dict[str, Any], definitions: dict[str, Any]) -> Node:
     schema = dict(schema)
-    if "anyOf" in schema:
+    while "anyOf" in schema:
         present = next(option for option in schema.pop("anyOf") if option.get("type") != "null")
         schema = present | schema
     if "$ref" in schema:
@@ -81,6 +96,8 @@ def _node(schema: dict[str, Any], definitions: dict[str, Any]) -> Node:
     if "properties" in schema:
         fields = {key: _node(child, definitions) for key, child in schema["properties"].items()}
         return Node("group", schema, fields)
+    if "x-matrix" in schema:
+        return Node("matrix", schema)
     if "items" in schema:
         item = schema["items"] | {"x-unit": schema.get("x-unit", "")}
         return Node("list", schema, {"item": _node(item, definitions)})

@@ -50,15 +50,19 @@ def parse_quantity(text: str, unit: str = "") -> int | float:
     return int(value) if value == value.to_integral_value() and abs(value) < 2**64 else float(value)
 
 
+def prefixed(value: float | Decimal, unit: str) -> tuple[str, int]:
+    """The SI prefix that suits a value, and its power of ten."""
+    if unit not in _PREFIXED_UNITS or not value:
+        return "", 0
+    power = min(max(Decimal(value).adjusted() // 3 * 3, -12), 0 if unit != "Hz" else 12)
+    return next(name for name, exponent in _PREFIXES.items() if exponent == power), power
+
+
 def format_quantity(value: float, unit: str = "", digits: int | None = None) -> str:
     """Text that parse_quantity reads back; to the same value unless `digits` rounds it."""
     rounded = digits is not None and not isinstance(value, int)
     number = Decimal(f"{value:.{digits}g}" if rounded else repr(value))
-    prefix = ""
-    if unit in _PREFIXED_UNITS and number:
-        power = min(max(number.adjusted() // 3 * 3, -12), 0 if unit != "Hz" else 12)
-        prefix = next(name for name, exponent in _PREFIXES.items() if exponent == power)
-        number = number.scaleb(-power)
-    number = number.normalize() + 0  # the sum turns -0 into 0
+    prefix, power = prefixed(number, unit)
+    number = number.scaleb(-power).normalize() + 0  # the sum turns -0 into 0
     text = f"{number:f}" if -5 < number.adjusted() < 20 else f"{number:e}"
     return f"{text} {prefix}{unit}".strip()

@@ -22,13 +22,13 @@ def _refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def parse_json(data: bytes) -> Any:
+def parse_json(data: bytes, limit: int = MAX_JSON_BYTES) -> Any:
     """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 
     NaN and infinity are let through, so that the spec can name the field that holds them.
     """
-    if len(data) > MAX_JSON_BYTES:
-        raise InputError(f"larger than the {MAX_JSON_BYTES // 2**20} MiB allowed for JSON")
+    if len(data) > limit:
+        raise InputError(f"larger than the {limit // 2**20} MiB allowed for JSON")
     if not data.strip():
         raise InputError("empty, where a JSON object was expected")
     try:
@@ -51,10 +51,10 @@ def parse_json(data: bytes) -> Any:
         raise InputError("the JSON holds a number with thousands of digits") from None
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, limit: int = MAX_JSON_BYTES) -> Any:
     try:
         with path.open("rb") as file:
-            return parse_json(file.read(MAX_JSON_BYTES + 1))
+            return parse_json(file.read(limit + 1), limit)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except InputError as error:

@@ -44,6 +44,13 @@ class Welch(Strided):
         upper_edges = self.frequencies + self.bin_width / 2
         return np.asarray(np.interp(frequency, upper_edges, np.cumsum(self.shares())))
 
+    def taper(self, lag: Floats) -> Floats:
+        """The factor by which the window shrinks the spectrum's transform, at lags in strides."""
+        turn = 2 * np.pi * lag / self.length
+        return np.asarray(
+            (1 - lag / self.length) * (2 + np.cos(turn)) / 3 + np.sin(turn) / 2 / np.pi
+        )
+
     def moments(self) -> tuple[float, float]:
         """The mean and the spread, less the third of a squared bin that the window adds."""
         mean, variance = line_moments(self.frequencies, self.shares())

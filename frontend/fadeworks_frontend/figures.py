@@ -3,7 +3,7 @@
 import html
 from typing import Any
 
-from channels_core.report import Plot, Role, Series
+from channels_core.report import Image, Plot, Role, Series
 
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 _COLOURS: dict[Role, tuple[str, ...]] = {
@@ -19,7 +19,7 @@ def _plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def _trace(series: Series, nth_of_role: int) -> dict[str, Any]:
+def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
     colour = _COLOURS[series.role][nth_of_role % 2]
     trace: dict[str, Any] = {
         "type": "scatter",
@@ -38,9 +38,23 @@ def _trace(series: Series, nth_of_role: int) -> dict[str, Any]:
         "line": {"width": 1.5},
     }
     if series.style == "stems":
-        bars = {"type": "percent", "symmetric": False, "value": 0, "valueminus": 100}
+        reach = [None if y is None else y - floor for y in series.y]
+        bars = {"type": "data", "symmetric": False, "array": [0] * len(reach), "arrayminus": reach}
         trace["error_y"] = bars | {"color": colour, "thickness": 1, "width": 0}
+        marker |= {"symbol": "line-ew-open", "size": 10} if series.role == "theory" else {}
     return trace | {"mode": "markers", "marker": marker}
+
+
+def _heatmap(image: Image) -> dict[str, Any]:
+    return {
+        "type": "heatmap",
+        **image.model_dump(include={"x", "y", "z"}),
+        "zmin": image.low,
+        "zmax": image.high,
+        "colorscale": "Viridis",
+        "hoverongaps": False,
+        "colorbar": {"title": {"text": _plain(image.z_label), "side": "right"}, "thickness": 12},
+    }
 
 
 def _axis(label: str) -> dict[str, Any]:
@@ -60,14 +74,17 @@ def figure(plot: Plot) -> dict[str, Any]:
         y_axis |= {"type": "log", "dtick": 1}
     if plot.from_zero:
         y_axis["rangemode"] = "tozero"
+    traces = [
+        _trace(s, roles[:i].count(s.role), plot.stem_floor) for i, s in enumerate(plot.series)
+    ]
     return {
-        "data": [_trace(s, roles[:index].count(s.role)) for index, s in enumerate(plot.series)],
+        "data": [_heatmap(plot.image), *traces] if plot.image else traces,
         "layout": {
             "xaxis": _axis(plot.x_label),
             "yaxis": y_axis,
             "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
             "margin": {"l": 60, "r": 12, "t": 30, "b": 45},
-            "showlegend": True,
+            "showlegend": bool(traces),
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
             "modebar": {"orientation": "v"},
         },

@@ -8,10 +8,9 @@ from typing import Any, Self, TypeVar
 from channels_core.errors import InputError, Problem
 from channels_core.specs.base import Spec
 from channels_core.specs.outline import Node, outline
-from channels_core.specs.quantities import format_quantity, parse_quantity
+from fadeworks_frontend.field_text import entries, from_text, to_text
 
 Result = TypeVar("Result")
-_SEPARATORS = re.compile(r"[\r\n\t;]+|, +")
 _NOT_SHOWN = ("schema_version",)
 
 
@@ -26,6 +25,7 @@ class Control:
     value: str = ""
     placeholder: str = ""
     options: list[tuple[str, str]] = field(default_factory=list)
+    suggestions: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     children: list["Control"] = field(default_factory=list)
     can_add: bool = False
@@ -39,17 +39,9 @@ def _has_rows(node: Node) -> bool:
     return node.shape == "list" and node.children["item"].shape == "group"
 
 
-def _text(node: Node, value: Any) -> str:
-    if value is None:
-        return ""
-    if node.shape == "list":
-        return "\n".join(_text(node.children["item"], item) for item in value)
-    if node.shape in ("number", "integer"):
-        return format_quantity(value, node.unit)
-    return str(value)
-
-
 def _flatten(node: Node, path: str, value: Any) -> dict[str, str]:
+    if value is None:
+        return {}
     if node.shape == "variants":
         return _flatten(node.children[value["kind"]], path, value)
     if node.shape == "group":
@@ -57,7 +49,7 @@ def _flatten(node: Node, path: str, value: Any) -> dict[str, str]:
     elif _has_rows(node):
         parts = [(node.children["item"], index, item) for index, item in enumerate(value)]
     else:
-        return {path: _text(node, value)}
+        return {path: to_text(node, value)}
     texts = {_join(path, "rows"): str(len(value))} if _has_rows(node) else {}
     for child, key, item in parts:
         texts |= _flatten(child, _join(path, key), item)
@@ -72,11 +64,13 @@ class SpecForm:
 
     @classmethod
     def of(cls, spec: type[Spec], document: Mapping[str, Any], prefix: str = "") -> Self:
-        return cls(spec, _flatten(outline(spec), prefix, document), prefix)
+        # Through the spec, which spells out a kind that was given by name or in capitals.
+        given = spec.parse(document).model_dump(mode="json", exclude_unset=True)
+        return cls(spec, _flatten(outline(spec), prefix, given), prefix)
 
-    def _variant(self, node: Node, path: str) -> Node:
-        kind = self._texts.get(_join(path, "kind"), "")
-        return node.children[kind if kind in node.children else node.default["kind"]]
+    def _variant(self, node: Node, path: str) -> Node | None:
+        default = node.children[node.default["kind"]] if node.default else None
+        return node.children.get(self._texts.get(_join(path, "kind"), ""), default)
 
     def _row_count(self, node: Node, path: str) -> int:
         text = self._texts.get(_join(path, "rows"), "")
@@ -101,9 +95,9 @@ class SpecForm:
                     kept[f"{path}.{int(match[1]) - 1}.{match[2]}"] = text
             self._texts = kept
 
-    def _number(self, node: Node, path: str, text: str) -> int | float | None:
+    def _value(self, node: Node, path: str, text: str) -> Any:
         try:
-            return parse_quantity(text, node.unit)
+            return from_text(node, text)
         except InputError as error:
             self._problems.append(Problem(path, str(error)))
             return None
@@ -112,7 +106,8 @@ class SpecForm:
         """A field's value; None where it was left blank, which means its default."""
         text = self._texts.get(path, "").strip()
         if node.shape == "variants":
-            return self._read(self._variant(node, path), path)
+            variant = self._variant(node, path)
+            return variant and self._read(variant, path)
         if node.shape == "group":
             values = {
                 key: self._read(child, _join(path, key)) for key, child in node.children.items()
@@ -127,22 +122,23 @@ class SpecForm:
             return bool(text)
         if not text:
             return None
-        if node.shape == "choice":
-            return next((choice for choice in node.choices if str(choice) == text), text)
         if node.shape == "list":
-            entries = [entry for entry in _SEPARATORS.split(text) if entry.strip()]
-            return [self._number(node, _join(path, i), entry) for i, entry in enumerate(entries)]
-        return self._number(node, path, text)
+            item = node.children["item"]
+            return [self._value(item, _join(path, i), e) for i, e in enumerate(entries(text))]
+        return self._value(node, path, text)
+
+    def attempt(self, action: Callable[[], Result]) -> Result | None:
+        """None if it refuses its input, which the form then shows."""
+        try:
+            return action()
+        except InputError as error:
+            self._problems += error.problems
+            return None
 
     def submit(self, action: Callable[[dict[str, Any]], Result]) -> Result | None:
         """Pass the document to `action`. None if it is wrong; the controls then say why."""
         document = self._read(self._root, self._prefix)
-        if not self._problems:
-            try:
-                return action(document)
-            except InputError as error:
-                self._problems += error.problems
-        return None
+        return None if self._problems else self.attempt(lambda: action(document))
 
     @property
     def problems(self) -> list[Problem]:
@@ -153,7 +149,8 @@ class SpecForm:
         if node.shape == "list" and not _has_rows(node):
             for name, message in self.problems:
                 if name.startswith(f"{path}."):
-                    errors.append(f"entry {int(name.rpartition('.')[2]) + 1}: {message}")
+                    index, *inner = name.removeprefix(f"{path}.").split(".")
+                    errors.append(f"{', '.join([f'entry {int(index) + 1}', *inner])}: {message}")
         return errors
 
     def _fields(self, group: Node, path: str) -> Iterable[tuple[Node, Control]]:
@@ -161,20 +158,22 @@ class SpecForm:
             if child.shape != "fixed" and key not in _NOT_SHOWN:
                 yield child, self._control(child, _join(path, key))
 
+    def _variant_controls(self, node: Node, path: str) -> list[Control]:
+        kinds = [(kind, group.title) for kind, group in node.children.items()]
+        options = kinds if node.default else [("", "Default"), *kinds]
+        switch = Control("switch", _join(path, "kind"), "Kind", node.help, options=options)
+        if (variant := self._variant(node, path)) is None:
+            return [switch]
+        switch.help, switch.value = variant.help, variant.children["kind"].choices[0]
+        return [switch, *(child for _, child in self._fields(variant, path))]
+
     def _control(self, node: Node, path: str) -> Control:
         text = self._texts.get(path, "")
         control = Control(
             "text", path, node.title, node.help, text, errors=self._errors(node, path)
         )
         if node.shape == "variants":
-            variant = self._variant(node, path)
-            kinds = [(kind, group.title) for kind, group in node.children.items()]
-            chosen = variant.children["kind"].choices[0]
-            switch = Control(
-                "switch", _join(path, "kind"), "Kind", variant.help, chosen, options=kinds
-            )
-            control.widget = "box"
-            control.children = [switch, *(child for _, child in self._fields(variant, path))]
+            control.widget, control.children = "box", self._variant_controls(node, path)
         elif node.shape == "group":
             control.widget, control.children = "box", [c for _, c in self._fields(node, path)]
         elif _has_rows(node):
@@ -182,15 +181,18 @@ class SpecForm:
             control.widget, control.can_add = "rows", count < node.schema["maxItems"]
             control.children = [self._control(item, _join(path, row)) for row in range(count)]
         elif node.shape == "choice":
-            control.widget, control.value = "select", text or _text(node, node.default)
+            control.widget, control.value = "select", text or to_text(node, node.default)
             control.options = [(str(c), f"{c} {node.unit}".strip()) for c in node.choices]
             control.options[:0] = [("", "default")] if node.default is None else []
         elif node.shape == "list":
             control.widget, control.placeholder = "textarea", "One per line"
+        elif node.shape == "matrix":
+            control.widget, control.placeholder = "textarea", "1 0.5+0.2j\n0.5-0.2j 1"
         elif node.shape == "boolean":
             control.widget, control.value = "checkbox", "" if text == "False" else text
         else:
-            control.placeholder = _text(node, node.default) or node.unit
+            control.placeholder = to_text(node, node.default) or node.unit
+            control.suggestions = node.schema.get("examples", [])
         return control
 
     def controls(self) -> list[Control]:

@@ -1,7 +1,7 @@
 from django.contrib.auth import views as auth
 from django.urls import path, reverse_lazy
 
-from fadeworks_frontend.views import accounts, editor, jobs, scenarios
+from fadeworks_frontend.views import accounts, editor, jobs, scenarios, uploads
 
 _set_password = auth.PasswordResetConfirmView.as_view(
     template_name="registration/set_password.html",
@@ -20,6 +20,8 @@ urlpatterns = [
     path("examples/<slug:slug>/", editor.new_scenario, name="new-scenario"),
     path("scenarios/<uuid:pk>/", scenarios.scenario, name="scenario"),
     path("scenarios/<uuid:pk>/edit/", editor.edit_scenario, name="edit-scenario"),
+    path("uploads/", uploads.uploads, name="uploads"),
+    path("uploads/<uuid:pk>/delete/", uploads.delete, name="delete-upload"),
     path("jobs/", jobs.jobs, name="jobs"),
     path("jobs/<uuid:pk>/", jobs.job, name="job"),
     path("jobs/<uuid:pk>/progress/", jobs.progress, name="job-progress"),

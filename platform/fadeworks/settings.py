@@ -42,11 +42,13 @@ INSTALLED_APPS = [
     "rest_framework",
     "fadeworks.teams",
     "fadeworks.scenarios",
+    "fadeworks.uploads",
     "fadeworks.jobs",
     "fadeworks_frontend",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "fadeworks.uploads.limit.limit_uploads",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -92,6 +94,15 @@ STATICFILES_DIRS = [("plotly", str(distribution("plotly").locate_file("plotly/pa
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = _data.root / "artifacts"
 SCRATCH_ROOT = _data.root / "scratch"  # on the artifacts' file system, so that saving is a move
+FILE_UPLOAD_TEMP_DIR = SCRATCH_ROOT
+SILENCED_SYSTEM_CHECKS = ["files.E001"]  # that directory is made when an upload needs it
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "database": {"BACKEND": "fadeworks.uploads.storage.DatabaseStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+DATABASE_UPLOAD_BYTES = 32 * 2**20  # a larger file goes to the default storage
+LARGEST_UPLOAD_BYTES = 32 * 2**30
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

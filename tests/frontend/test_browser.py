@@ -3,6 +3,7 @@
 Set FADEWORKS_SCREENSHOTS to a directory to keep a picture of each page.
 """
 
+import json
 import os
 import re
 import subprocess
@@ -13,6 +14,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from channels_core import channel
+from tests.support.signals import band_limited
 from tests.support.tools import require
 
 PASSWORD = "three deep fades"
@@ -155,6 +158,43 @@ def test_the_form_follows_the_spectrum_and_keeps_what_was_typed(signed_in, tmp_p
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 390")
     picture(page, "dashboard-phone")
+
+
+def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
+    page = signed_in
+    page.get_by_role("link", name="Your own tap table").click()
+    picture(page, "editor-taps")
+    field(page, "Receive correlation").fill("1 1.2\n1.2 1")
+    press(page, "Save and run")
+    expect(page.get_by_role("alert")).to_contain_text("smallest eigenvalue is -0.2")
+
+    page.get_by_role("link", name="Scenarios").click()
+    page.get_by_role("link", name="5G TDL-A").click()
+    field(page, "Delay spread").fill("300 ns")
+    press(page, "Save and run")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.locator(".plot:has(.heatmaplayer image)")).to_have_count(5)
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(6)
+    picture(page, "dashboard-tdl")
+
+    page.get_by_role("link", name="Scenario, revision 1").click()
+    document = json.loads(page.locator("pre").inner_text())
+    signal = band_limited(2, 600_000).astype(np.complex64)
+    np.save(tmp_path / "two antennas.npy", signal)
+    field(page, "Recording").set_input_files(tmp_path / "two antennas.npy")
+    page.get_by_text("Noise, gain and formats").click()
+    field(page, "SNR").fill("60 dB")
+    picture(page, "scenario-tdl")
+    press(page, "Apply the channel")
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(2)
+    picture(page, "dashboard-apply")
+    noise = np.load(download(page, "Download output.npy", tmp_path)) - channel(document).apply(
+        signal
+    )
+    assert np.mean(np.abs(noise) ** 2) == pytest.approx(2e-6, rel=0.02)
+    page.get_by_role("link", name="Uploads").click()
+    picture(page, "uploads")
+    assert download(page, "two antennas.npy", tmp_path).stat().st_size > signal.nbytes
 
 
 def test_cancelling_a_running_job(signed_in):

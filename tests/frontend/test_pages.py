@@ -1,11 +1,12 @@
 import plotly.graph_objects as go
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from channels_core.report import Plot, series
 from channels_core.simulation import simulate
 from fadeworks.scenarios.editing import revise_scenario
 from fadeworks_frontend.figures import figure
-from tests.support.scenarios import flat
+from tests.support.scenarios import flat, mimo, tdl
 
 
 @pytest.fixture
@@ -19,6 +20,26 @@ def test_plotly_accepts_every_figure():
         drawn = go.Figure(figure(plot))
         assert [trace.name for trace in drawn.data] == [each.name for each in plot.series]
         assert {"simulated", "theory"} <= {each.role for each in plot.series}
+
+
+def test_plotly_accepts_images():
+    plots = simulate(tdl(profile="EPA", antennas=mimo(2, 1), survey_periods=100)).plots
+    kinds = [go.Figure(figure(plot)).data[0].type for plot in plots]
+    assert kinds.count("heatmap") == 5
+
+
+def test_a_wrong_setting_does_not_cost_a_second_upload(page, scenario):
+    form = {"operation": "apply", "settings.snr_db": "loud"}
+    text = page.post(
+        scenario.get_absolute_url(), form | {"file": SimpleUploadedFile("a.cf32", bytes(8))}
+    ).text
+    upload = scenario.team.uploads.get()
+    assert f'value="{upload.pk}" selected' in text
+    assert (
+        "needs a recording" in page.post(scenario.get_absolute_url(), {"operation": "apply"}).text
+    )
+    page.post(scenario.get_absolute_url(), {"operation": "apply", "upload": upload.pk})
+    assert upload.jobs.get().operation == "apply"
 
 
 def test_labels_stay_text():

@@ -39,6 +39,25 @@ def test_units_are_read_and_blanks_are_defaults():
     assert settings == BundleSettings(word_bits=18)
 
 
+def test_a_tap_table_and_a_matrix_as_they_are_typed():
+    texts = {
+        "delays_s": "0\t100 ns\t1.5 us",
+        "powers_db": "0, -3 dB, -9",
+        "spectra": 'CLASS\r\ngaus1\r\n{"kind": "von_mises", "kappa": 2}',
+        "antennas.rx": "2",
+        "antennas.correlation.kind": "full",
+        "antennas.correlation.matrix": "1, 0.5i\r\n-0.5i  1",
+    }
+    scenario = SpecForm(MODELS["tdl"], texts).submit(parse_scenario)
+    assert scenario.delays_s == (0, 1e-7, 1.5e-6)
+    assert [each.kind for each in scenario.spectra] == ["jakes", "gaus1", "von_mises"]
+    assert scenario.antennas.covariance()[0, 1] == 0.5j
+    form = SpecForm(MODELS["tdl"], texts | {"spectra": "flat; jaks; flat"})
+    assert form.submit(parse_scenario) is None
+    errors = [error for box in form.controls() for each in box.children for error in each.errors]
+    assert errors[0].startswith('entry 2, kind: got "jaks" (did you mean jakes?)')
+
+
 def test_an_error_in_a_list_names_its_entry_and_keeps_the_text():
     texts = {
         "spectrum.kind": "tabulated",

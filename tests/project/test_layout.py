@@ -13,7 +13,7 @@ def test_a_source_root_is_not_a_package(root):
 
 
 def test_the_migrations_match_the_models(db, capsys):
-    call_command("makemigrations", "teams", "scenarios", "jobs", dry_run=True)
+    call_command("makemigrations", "teams", "scenarios", "uploads", "jobs", dry_run=True)
     assert "No changes detected" in capsys.readouterr().out
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 import requests
+from requests_toolbelt import MultipartEncoder
 
 FADEWORKS = [str(Path(sys.executable).with_name("fadeworks"))]
 ROOT = Path(__file__).parents[2]
@@ -56,7 +57,7 @@ class Api:
 
     def request(self, method, path, **options):
         url = path if path.startswith(self.address) else f"{self.address}/api/v1/{path}"
-        response = self.session.request(method, url, timeout=60, **options)
+        response = self.session.request(method, url, timeout=600, **options)
         assert response.ok, f"{response.status_code} {response.text[:500]}"
         return response
 
@@ -70,6 +71,13 @@ class Api:
         return self.post(
             "scenarios/", team=team, name="A test", document={"model": "flat", **document}
         )
+
+    def upload(self, team, path):
+        """Streamed, where requests' own multipart encoding would hold the file in memory."""
+        with path.open("rb") as file:
+            body = MultipartEncoder({"team": team, "file": (path.name, file)})
+            headers = {"Content-Type": body.content_type}
+            return self.request("POST", "uploads/", data=body, headers=headers).json()
 
     def submit(self, scenario, operation="simulate", **options):
         return self.post("jobs/", operation=operation, scenario=scenario["id"], **options)

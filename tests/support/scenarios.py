@@ -7,6 +7,14 @@ def flat(**keys):
     return parse_scenario({"model": "flat", **keys})
 
 
+def tdl(**keys):
+    return parse_scenario({"model": "tdl", **keys})
+
+
+def mimo(tx, rx, correlation="low", **keys):
+    return {"tx": tx, "rx": rx, "correlation": correlation, **keys}
+
+
 def von_mises(kappa, angle):
     return {"kind": "von_mises", "kappa": kappa, "mean_angle_deg": angle}
 

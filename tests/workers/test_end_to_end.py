@@ -10,6 +10,7 @@ import pytest
 
 import channels_core
 from channels_core.rays import RayTable
+from tests.support.signals import band_limited
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +37,18 @@ def test_a_bundle_holds_the_rays_that_were_simulated(api, icarus):
         assert json.loads(bundle.read("manifest.json"))["verification"]["verilog_simulated"]
     again = api.wait(api.submit(scenario, "bundle", settings={"word_bits": 18}))
     assert api.download(again, "bundle.zip") == archive
+
+
+def test_a_large_upload_goes_through_a_channel(api, tmp_path):
+    x = (0.1 * band_limited(1, 2**22 + 9)).astype(np.complex64)  # too large for the database
+    x.tofile(tmp_path / "x.cf32")
+    scenario = api.scenario("rest", model="tdl", profile="TDLC300-100", sample_rate_hz=15.36e6)
+    upload = api.upload("rest", tmp_path / "x.cf32")
+    job = api.wait(
+        api.submit(scenario, "apply", upload=upload["id"], settings={"output_format": "npy"})
+    )
+    y = np.load(io.BytesIO(api.download(job, "output.npy")))
+    assert np.abs(y - channels_core.channel(scenario["document"]).apply(x)).max() < 1e-5
 
 
 def test_cancelling_frees_the_worker(api):

@@ -14,7 +14,7 @@ from django.db import InterfaceError, OperationalError
 from channels_core.errors import FadeworksError
 from channels_core.version import __version__
 from fadeworks.jobs.models import Artifact, Job
-from fadeworks.jobs.operations import OPERATIONS
+from fadeworks.jobs.operations import OPERATIONS, Work
 from fadeworks.scenarios.rays import stored_rays
 from fadeworks_workers.attempt import Attempt, Superseded
 
@@ -47,7 +47,8 @@ def _perform(attempt: Attempt) -> None:
     settings.SCRATCH_ROOT.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH_ROOT) as scratch:
         options = operation.settings.parse(job.settings)
-        report = operation.run(scenario, rays, Path(scratch), options, attempt.progress)
+        work = Work(scenario, rays, job.upload, Path(scratch), attempt.progress)
+        report = operation.run(work, options)
         try:
             for name in report.files:
                 artifacts.append(_store(job, Path(scratch, name)))

@@ -2,6 +2,7 @@
 
 import uuid
 
+from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from channels_core.errors import InputError
 from fadeworks.jobs import queue, results
 from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import BUNDLE_FILE, OPERATIONS
@@ -42,6 +44,8 @@ def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "report": report,
         "figures": {plot.name: figure(plot) for plot in report.plots} if report else {},
         "bundle": results.artifact_named(shown, BUNDLE_FILE),
+        "can_bundle": OPERATIONS["bundle"].suits(shown.revision.spec()),
+        "outputs": shown.artifacts.filter(name__startswith="output."),
         "gains": results.gains_paths(shown),
     }
     return render(request, "fadeworks/job.html", context)
@@ -66,6 +70,9 @@ def cancel(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
 def bundle(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     """A bundle of the very channel that a job simulated: the same revision, seed and rays."""
     source = _visible(request, pk)
-    return redirect(
-        queue.submit(signed_in(request.user), source.revision, "bundle", {}, source.seed)
-    )
+    try:
+        made = queue.submit(signed_in(request.user), source.revision, "bundle", {}, source.seed)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(source)
+    return redirect(made)

@@ -2,6 +2,7 @@
 
 import json
 import uuid
+from functools import partial
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,6 +13,9 @@ from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Example, Scenario
 from fadeworks.teams.accounts import signed_in
+from fadeworks.teams.models import Team
+from fadeworks.uploads.keeping import store_upload
+from fadeworks.uploads.models import Upload
 from fadeworks_frontend.spec_form import SpecForm
 from fadeworks_frontend.views.jobs import job_page
 
@@ -24,6 +28,16 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "fadeworks/home.html", {"page": page, "examples": Example.objects.all()})
 
 
+def _upload(request: HttpRequest, team: Team) -> Upload | None:
+    """The files that came with the form, or else the earlier upload that it names."""
+    if files := request.FILES.getlist("file"):
+        return store_upload(team, signed_in(request.user), files)
+    try:
+        return team.uploads.filter(pk=uuid.UUID(request.POST.get("upload", ""))).first()
+    except ValueError:
+        return None
+
+
 def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     shown = get_object_or_404(Scenario.objects.visible_to(request.user), pk=pk)
     number = request.GET.get("revision", str(shown.head.number))
@@ -34,12 +48,16 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         name: SpecForm.of(operation.settings, operation.settings().model_dump(), "settings")
         for name, operation in OPERATIONS.items()
     }
+    upload = None
     if (chosen := request.POST.get("operation", "")) in OPERATIONS:
-        user = signed_in(request.user)
-        forms[chosen] = SpecForm(OPERATIONS[chosen].settings, request.POST.dict(), "settings")
-        if job := forms[chosen].submit(
-            lambda options: queue.submit(user, revision, chosen, options)
-        ):
+        form = forms[chosen] = SpecForm(
+            OPERATIONS[chosen].settings, request.POST.dict(), "settings"
+        )
+        if OPERATIONS[chosen].takes_upload:
+            # Stored first, so that a mistake in a setting does not cost a second upload.
+            upload = form.attempt(lambda: _upload(request, shown.team))
+        submit = partial(queue.submit, signed_in(request.user), revision, chosen, upload=upload)
+        if job := form.submit(submit):
             return redirect(job)
     context = {
         "scenario": shown,
@@ -48,6 +66,9 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "document": json.dumps(revision.document, indent=2),
         "revisions": shown.revisions.select_related("author").defer("document")[:_PAGE_SIZE],
         "forms": forms,
+        "can_bundle": OPERATIONS["bundle"].suits(revision.spec()),
+        "uploads": shown.team.uploads.all()[:200],
+        "upload": upload,
         "page": job_page(request, Job.objects.filter(revision__scenario=shown)),
     }
     return render(request, "fadeworks/scenario.html", context)

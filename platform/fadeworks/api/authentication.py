@@ -17,4 +17,4 @@ class BearerAuthentication(TokenAuthentication):  # type: ignore[misc]
 
 
 class BearerScheme(KnoxTokenScheme):  # type: ignore[no-untyped-call]
-    target_class = BearerAuthentication
+    target_class = f"{__name__}.BearerAuthentication"

@@ -5,12 +5,15 @@ from rest_framework.routers import SimpleRouter
 from fadeworks.jobs.api import ArtifactViewSet, JobViewSet
 from fadeworks.scenarios.api import ExampleViewSet, ScenarioViewSet
 from fadeworks.teams.api import TeamViewSet, TokenViewSet
+from fadeworks.uploads.api import OriginalViewSet, UploadViewSet
 
 router = SimpleRouter()
 router.register("teams", TeamViewSet, "team")
 router.register("tokens", TokenViewSet, "token")
 router.register("examples", ExampleViewSet, "example")
 router.register("scenarios", ScenarioViewSet, "scenario")
+router.register("uploads", UploadViewSet, "upload")
+router.register("originals", OriginalViewSet, "original")
 router.register("jobs", JobViewSet, "job")
 router.register("artifacts", ArtifactViewSet, "artifact")
 

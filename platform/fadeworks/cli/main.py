@@ -32,6 +32,13 @@ def _parser() -> argparse.ArgumentParser:
     scenario.add_argument(
         "--rays", type=Path, metavar="FILE", help="reuse the rays.json of an earlier run or bundle"
     )
+    scenario.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="one of the command's settings; may be repeated",
+    )
     data = argparse.ArgumentParser(add_help=False)
     data.add_argument(
         "--data-dir", type=Path, metavar="DIR", help="default: $FADEWORKS_DATA_DIR, or ./.fadeworks"
@@ -55,14 +62,22 @@ def _parser() -> argparse.ArgumentParser:
         "bundle", parents=[scenario], help="build a verified FPGA bundle", epilog=_EPILOG
     )
     bundle.add_argument("--out", type=Path, metavar="FILE.zip", required=True)
-    bundle.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="a bundle setting, such as word_bits=18; may be repeated",
-    )
     bundle.set_defaults(handler="offline:bundle")
+
+    apply = commands.add_parser(
+        "apply", parents=[scenario], help="pass a recording through the channel", epilog=_EPILOG
+    )
+    apply.add_argument(
+        "input", type=Path, metavar="INPUT", help="SigMF, cf32, ci16, .npy or .mat; - for a pipe"
+    )
+    apply.add_argument(
+        "--out",
+        type=Path,
+        default="-",
+        metavar="OUTPUT",
+        help="by default standard output, and the report then goes to standard error",
+    )
+    apply.set_defaults(handler="apply:apply")
 
     up = commands.add_parser("up", parents=[data], help="run the whole platform on this machine")
     up.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 picks a free one")

@@ -52,8 +52,8 @@ def _serves(port: int) -> bool:
 def _start_processes(supervisor: Supervisor, listener: socket.socket) -> None:
     ready = supervisor.data.root / "run" / "worker.ready"
     ready.unlink(missing_ok=True)
-    for leftover in (supervisor.data.root / "scratch").iterdir():
-        shutil.rmtree(leftover, ignore_errors=True)
+    shutil.rmtree(supervisor.data.root / "scratch", ignore_errors=True)
+    supervisor.data.create()
     python = [sys.executable, "-m"]
     # SIGKILL is safe for a worker: its pool dies with it, and the sweeper requeues its jobs.
     worker = supervisor.start(

@@ -1,10 +1,8 @@
-from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse, StreamingHttpResponse
 from django_filters import rest_framework as filters
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import (
     OpenApiParameter,
     PolymorphicProxySerializer,
@@ -14,8 +12,6 @@ from drf_spectacular.utils import (
 from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
-from rest_framework.negotiation import DefaultContentNegotiation
-from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
@@ -24,6 +20,7 @@ from channels_core.errors import InputError
 from channels_core.gains.formats import FORMATS
 from channels_core.report import Report
 from channels_core.simulation import GAINS_FILE
+from fadeworks.api.downloads import FILE_RESPONSE, AnyAccept, attachment
 from fadeworks.api.errors import Conflict, ErrorSerializer
 from fadeworks.api.serializers import InputSerializer, SpecField, VisibleField
 from fadeworks.jobs import queue, results
@@ -31,9 +28,9 @@ from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Scenario
 from fadeworks.teams.accounts import signed_in
+from fadeworks.uploads.models import Upload
 
 _SETTINGS: list[Any] = [operation.settings for operation in OPERATIONS.values()]
-_FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
 @extend_schema_field(
@@ -49,6 +46,9 @@ class NewJobSerializer(InputSerializer):
         error_messages={"invalid_choice": f"got {{input!a:.60}}; allowed: {', '.join(OPERATIONS)}"},
     )
     scenario = VisibleField(slug_field="id", queryset=Scenario.objects.all())
+    upload = VisibleField(
+        slug_field="id", queryset=Upload.objects.all(), required=False, help_text="For apply."
+    )
     revision = serializers.IntegerField(required=False, help_text="By default the newest.")
     seed = serializers.IntegerField(required=False, help_text="In place of the document's.")
     settings = SettingsField(required=False, help_text="The operation's options.")
@@ -75,7 +75,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
     class Meta:
         model = Job
         fields = [
-            *("id", "operation", "scenario", "revision", "seed", "version", "settings"),
+            *("id", "operation", "scenario", "revision", "upload", "seed", "version", "settings"),
             *("status", "progress", "attempt", "error", "verdict", "artifacts", "gains"),
             *("created_by", "created_at", "started_at", "finished_at"),
         ]
@@ -88,16 +88,6 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 class JobFilter(filters.FilterSet):  # type: ignore[misc]
     scenario = filters.UUIDFilter(field_name="revision__scenario")
     status = filters.ChoiceFilter(choices=Job.Status.choices)
-
-
-class AnyAccept(DefaultContentNegotiation):
-    """A download is what it is, whatever the Accept header says. Errors are JSON."""
-
-    def select_renderer(
-        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
-    ) -> tuple[BaseRenderer, str]:
-        renderer = next(iter(renderers))
-        return renderer, renderer.media_type
 
 
 class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
@@ -125,6 +115,7 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
             body["operation"],
             body.get("settings", {}),
             body.get("seed"),
+            body.get("upload"),
         )
         headers = {"Location": reverse("api:job-detail", args=[job.pk], request=request)}
         return Response(self.get_serializer(job).data, status.HTTP_202_ACCEPTED, headers=headers)
@@ -149,7 +140,8 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
         return Response(report.model_dump(mode="json"))
 
     @extend_schema(
-        parameters=[OpenApiParameter("suffix", str, "path", enum=list(FORMATS))], responses=_FILE
+        parameters=[OpenApiParameter("suffix", str, "path", enum=list(FORMATS))],
+        responses=FILE_RESPONSE,
     )
     @action(detail=True, url_path=f"gains/(?P<suffix>{'|'.join(FORMATS)})")
     def gains(self, request: Request, pk: str, suffix: str) -> StreamingHttpResponse:
@@ -166,7 +158,8 @@ class ArtifactViewSet(viewsets.GenericViewSet[Artifact]):
     def get_queryset(self) -> QuerySet[Artifact]:
         return Artifact.objects.visible_to(self.request.user)
 
-    @extend_schema(responses=_FILE)
+    @extend_schema(responses=FILE_RESPONSE)
     def retrieve(self, request: Request, pk: str) -> FileResponse:
         """Download a job's file. The ETag is its SHA-256."""
-        return results.download(self.get_object())
+        artifact = self.get_object()
+        return attachment(artifact.file.open("rb"), artifact.name, artifact.sha256)

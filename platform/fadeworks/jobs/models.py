@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from fadeworks.scenarios.models import Revision
 from fadeworks.teams.models import TeamQuerySet, User
+from fadeworks.uploads.models import Upload
 
 
 class JobQuerySet(TeamQuerySet["Job"]):
@@ -26,6 +27,7 @@ class Job(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     operation = models.CharField(max_length=40)
     revision = models.ForeignKey(Revision, on_delete=models.PROTECT, related_name="jobs")
+    upload = models.ForeignKey(Upload, on_delete=models.PROTECT, null=True, related_name="jobs")
     seed = models.BigIntegerField()
     version = models.CharField(max_length=40)
     settings = models.JSONField(default=dict)

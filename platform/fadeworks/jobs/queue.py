@@ -10,17 +10,34 @@ from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Revision
 from fadeworks.teams.models import User
+from fadeworks.uploads.models import Upload
 
 
 def submit(
-    user: User, revision: Revision, operation: str, settings: object, seed: int | None = None
+    user: User,
+    revision: Revision,
+    operation: str,
+    settings: object,
+    seed: int | None = None,
+    upload: Upload | None = None,
 ) -> Job:
+    scenario, team = revision.spec(seed), revision.scenario.team
+    with InputError.under("scenario"):
+        OPERATIONS[operation].check(scenario)
+    if upload is None and OPERATIONS[operation].takes_upload:
+        raise InputError.at("upload", f"missing; {operation} needs a recording")
+    if upload is not None and not OPERATIONS[operation].takes_upload:
+        raise InputError.at("upload", f"given, but {operation} takes none")
+    if upload is not None and upload.team != team:
+        # The scenario's team would see what was made from it.
+        raise InputError.at("upload", f"got one of {upload.team.slug}; allowed: one of {team.slug}")
     with InputError.under("settings"):
         checked = OPERATIONS[operation].settings.parse(settings)
     job = Job.objects.create(
         operation=operation,
         revision=revision,
-        seed=revision.spec(seed).seed,
+        upload=upload,
+        seed=scenario.seed,
         version=__version__,
         settings=checked.model_dump(mode="json", exclude_none=True),
         created_by=user,

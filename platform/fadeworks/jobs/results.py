@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.http import FileResponse, StreamingHttpResponse
+from django.http import StreamingHttpResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header
 
@@ -32,12 +32,6 @@ def gains_paths(job: Job) -> dict[str, str]:
         return {}
     converted = {suffix: reverse("api:job-gains", args=[job.pk, suffix]) for suffix in FORMATS}
     return {"npy": stored.get_absolute_url(), **converted}
-
-
-def download(artifact: Artifact) -> FileResponse:
-    response = FileResponse(artifact.file.open("rb"), as_attachment=True, filename=artifact.name)
-    response["ETag"] = f'"{artifact.sha256}"'
-    return response
 
 
 def download_converted(gains: Artifact, suffix: str) -> StreamingHttpResponse:

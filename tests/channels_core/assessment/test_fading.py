@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from channels_core.engine import Channel
+from channels_core.engine.channel import Channel
 from channels_core.simulation import simulate
 from tests.support.scenarios import TWO_BELLS, flat, von_mises
 
@@ -60,7 +60,7 @@ def test_a_power_error_of_half_a_decibel_fails(case, error_db):
     scenario = flat(**CASES[case])
     rays = scenario.ray_table()
     failed = named(
-        assess(scenario, replace(rays, gains=rays.gains * 10 ** (error_db / 20))), "fail"
+        assess(scenario, replace(rays, amplitudes=rays.amplitudes * 10 ** (error_db / 20))), "fail"
     )
     assert "mean_power" in failed
     if case == "jakes":
@@ -141,7 +141,9 @@ def test_an_awkward_but_correct_channel_does_not_fail(keys):
 def test_a_static_table_with_the_wrong_power_fails():
     scenario = flat(max_doppler_hz=0, samples=100)
     rays = scenario.ray_table()
-    assert named(assess(scenario, replace(rays, gains=2 * rays.gains)), "fail") == {"ray_power"}
+    assert named(assess(scenario, replace(rays, amplitudes=2 * rays.amplitudes)), "fail") == {
+        "ray_power"
+    }
 
 
 def test_what_cannot_be_checked_is_said():

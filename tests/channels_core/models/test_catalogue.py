@@ -34,7 +34,7 @@ BAD = [
     ({"schema_version": 2}, "schema_version", "got 2", "newer Fadeworks"),
     ({"model": "Flat"}, "model", 'got "Flat"', "did you mean flat"),
     ({"model": ["flat"]}, "model", 'got ["flat"]', "allowed: flat"),
-    ({"spectrum": "jakes"}, "spectrum", 'got "jakes"', "an object whose kind"),
+    ({"spectrum": 3}, "spectrum", "got 3", "one of jakes, von_mises"),
     ({"spectrum": {"kappa": 1}}, "spectrum.kind", "missing", "jakes, von_mises"),
     ({"spectrum": {"kind": "vonmises"}}, "spectrum.kind", "vonmises", "did you mean von_mises"),
     ({"spectrum": {"kind": "jakes", "kappa": 1}}, "spectrum.kappa", "unknown key", "keys: kind"),

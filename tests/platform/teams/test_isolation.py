@@ -3,12 +3,14 @@
 import re
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from fadeworks.jobs import queue
 from fadeworks.jobs.models import Job
 from fadeworks.teams import accounts
+from fadeworks.uploads.keeping import store_upload
 from fadeworks_workers.runner import run_job
 
 OPEN_TO_ALL = {"health", "sign-in", "sign-out", "setup", "set-password", "api:schema", "api:docs"}
@@ -17,6 +19,7 @@ METHODS = {
     "revoke-token": "post",
     "cancel-job": "post",
     "bundle-job": "post",
+    "delete-upload": "post",
     "api:job-cancel": "post",
     "api:token-detail": "delete",
 }
@@ -35,6 +38,7 @@ ROUTES = dict(routes())
 
 @pytest.fixture
 def objects(ann, scenario):
+    upload = store_upload(scenario.team, ann, [SimpleUploadedFile("Secret.cf32", bytes(8))])
     job = queue.submit(ann, scenario.head, "simulate", {})
     run_job(job.pk)
     return {
@@ -42,6 +46,8 @@ def objects(ann, scenario):
         "job": job.pk,
         "artifact": job.artifacts.first().pk,
         "token": accounts.issue_token(ann, "Secret token")[0].pk,
+        "upload": upload.pk,
+        "original": upload.files.get().pk,
         "team": "radio",
     }
 

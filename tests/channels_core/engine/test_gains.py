@@ -8,21 +8,23 @@ import pytest
 
 import channels_core
 from channels_core import InputError
-from channels_core.engine import Channel
+from channels_core.engine.channel import Channel
 from channels_core.rays import RayTable
+from tests.support.scenarios import mimo, tdl
 
 RATE = 30.72e6
 
 
 def random_rays(doppler_hz, count=32, shape=(1, 1), paths=1, seed=5):
     rng = np.random.default_rng(seed)
-    gains = rng.normal(size=(*shape, count)) + 1j * rng.normal(size=(*shape, count))
-    frequencies = doppler_hz * np.append(rng.uniform(-1, 1, count - 2), [-1, 1])
+    mixing = rng.normal(size=(*shape, count)) + 1j * rng.normal(size=(*shape, count))
     return RayTable(
-        gains=gains / np.sqrt(2 * count),
-        doppler_hz=frequencies,
-        path=np.arange(count) % paths,
+        amplitudes=np.full(count, (2 * count) ** -0.5 + 0j),
+        doppler_hz=doppler_hz * np.append(rng.uniform(-1, 1, count - 2), [-1, 1]),
         line_of_sight=np.zeros(count, bool),
+        source=np.arange(count),
+        mixing=mixing,
+        path=np.arange(count) % paths,
         delays_s=np.zeros(paths),
         method="test",
     )
@@ -32,7 +34,12 @@ def naive(rays, n, rx=0, tx=0, path=0):
     """One sample, with each phase reduced in rational arithmetic."""
     return sum(
         gain * cmath.exp(2j * cmath.pi * float(Fraction(f) * n / Fraction(RATE) % 1))
-        for gain, f, on in zip(rays.gains[rx, tx], rays.doppler_hz, rays.path, strict=True)
+        for gain, f, on in zip(
+            rays.mixing[rx, tx, rays.source] * rays.amplitudes,
+            rays.doppler_hz,
+            rays.path[rays.source],
+            strict=True,
+        )
         if on == path
     )
 
@@ -71,6 +78,20 @@ def test_links_and_paths_keep_their_places():
     assert (gains.shape, gains.dtype) == ((3, 2, 4, 9), np.complex64)
     for rx, tx, path in np.ndindex(3, 2, 4):
         assert gains[rx, tx, path, 8] == pytest.approx(naive(rays, 108, rx, tx, path), abs=3e-6)
+
+
+@pytest.mark.parametrize("antennas", [mimo(2, 2, "medium"), mimo(4, 3, "high")], ids=str)
+def test_mixed_links_equal_a_direct_sum_and_split_into_the_same_bits(antennas):
+    rays = tdl(profile="TDL-D", antennas=antennas, max_doppler_hz=3e4).ray_table()
+    channel, start = Channel(rays, RATE, threads=2), 10**12
+    whole = channel.gains(start, 40_000)
+    for rx, tx, path in ((0, 0, 0), (1, 0, 5), (1, 1, 12)):
+        assert abs(whole[rx, tx, path, 777] - naive(rays, start + 777, rx, tx, path)) < 2e-6
+    pieces = [channel.gains(start + a, b - a) for a, b in ((0, 3), (3, 515), (515, 40_000))]
+    assert np.concatenate(pieces, axis=-1).tobytes() == whole.tobytes()
+    np.testing.assert_allclose(
+        channel.gains(start + 5, 40, 999), whole[..., 5:39_000:999], atol=2e-6
+    )
 
 
 def test_apply_and_stream_multiply_by_the_gains():

@@ -1,0 +1,1 @@
+"""Speed, memory and calibration. Nothing here is part of the installed product."""

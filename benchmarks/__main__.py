@@ -1,0 +1,42 @@
+"""`make bench`: every speed and memory figure of docs/performance.md. Name sections to run some."""
+
+import os
+import platform
+import subprocess
+import sys
+
+SECTIONS = ("throughput", "jobs")
+# Page faults on fresh arrays would otherwise cost either side several times its speed.
+_ENVIRONMENT = {
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": "8000000000",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+def _processor() -> str:
+    try:
+        with open("/proc/cpuinfo") as lines:
+            return next(line for line in lines if "model name" in line).partition(":")[2].strip()
+    except (OSError, StopIteration):
+        return platform.machine()
+
+
+def main() -> int:
+    wanted = sys.argv[1:] or SECTIONS
+    if unknown := set(wanted) - set(SECTIONS):
+        sys.exit(f"got {', '.join(unknown)}; allowed: {', '.join(SECTIONS)}")
+    print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+    runs = [
+        subprocess.run(
+            [sys.executable, "-m", f"benchmarks.{section}"],
+            env=os.environ | (_ENVIRONMENT if section == "throughput" else {}),
+            check=False,
+        )
+        for section in wanted
+    ]
+    return max(run.returncode for run in runs)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The report of a channel with several paths or links."""

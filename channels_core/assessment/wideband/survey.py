@@ -1,0 +1,154 @@
+"""Time averages over a long stretch of one realisation.
+
+A run at the signal's own rate spans a few Doppler periods, far too few to show any statistic.
+But a sample depends only on its time, so the same rays can be sampled just fast enough for the
+fading, over as many periods as the averages need.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.blas import cherk
+
+from channels_core.arrays import Complexes, Floats, Samples
+from channels_core.assessment.wideband.reference import WidebandProcess
+from channels_core.engine.channel import Channel
+from channels_core.fading.cisoid_set import CisoidSet
+from channels_core.fading.stratified import shared_goals
+from channels_core.rays import RayTable
+from channels_core.statistics.correlation import Correlation
+from channels_core.statistics.spectrum import Welch
+from channels_core.theory import averaging
+from channels_core.theory.mimo import capacity
+from channels_core.theory.spectra import Spectrum
+
+SAMPLES_PER_PERIOD = 4
+_VALUES_AT_ONCE = 2**21
+_KEPT_RESPONSES = 2**16
+_LONGEST_LAG = 20  # Doppler periods
+
+
+class _Covariance:
+    """The mean of x conj(x) between the rows."""
+
+    def __init__(self, size: int) -> None:
+        self._upper, self._count = np.zeros((size, size), complex, order="F"), 0
+
+    def add(self, rows: Samples) -> None:
+        if rows.size:
+            self._upper += cherk(1.0, rows.T, trans=2)
+        self._count += rows.shape[1]
+
+    @property
+    def value(self) -> Complexes:
+        whole = np.triu(self._upper, 1).conj()
+        whole += self._upper.T
+        whole /= self._count
+        return whole
+
+
+def _unmixed(rays: RayTable) -> RayTable:
+    """Each source as a path of its own."""
+    sources = rays.path.size
+    return RayTable(
+        *(rays.amplitudes, rays.doppler_hz, rays.line_of_sight, rays.source),
+        *(np.ones((1, 1, sources), complex), np.arange(sources), np.zeros(sources), rays.method),
+    )
+
+
+class Survey:
+    def __init__(
+        self, process: WidebandProcess, rays: RayTable, periods: float, snr_db: float
+    ) -> None:
+        self.process, self.rays, self.periods, self.snr_db = process, rays, periods, snr_db
+        self.samples = round(periods * SAMPLES_PER_PERIOD)
+        self.fading = np.unique(rays.source[~rays.line_of_sight])  # the sources that fade
+        self.spectra = [process.spectra[path] for path in rays.path[self.fading]]
+        self.cisoids = [
+            CisoidSet(
+                rays.method,
+                rays.doppler_hz[own] / process.max_doppler_hz,
+                np.abs(rays.amplitudes[own]) ** 2,
+            )
+            for own in (rays.source == source for source in self.fading)
+        ]
+        count = self.cisoids[0].powers.size if self.cisoids else 0
+        matched = [shared_goals(each, count).periods for each in set(self.spectra)]
+        self.matched_periods = min([*matched, _LONGEST_LAG, periods / 32])
+        # Doppler spectra are taken on one link: the first of the strongest.
+        self.link = int(process.link_covariance().diagonal().real.round(9).argmax())
+        length = 2 ** int(np.log2(min(2048, self.samples / 8)))
+        lags = int(self.matched_periods * SAMPLES_PER_PERIOD) + 1
+        self.welch = [Welch(1, length) for _ in rays.delays_s]
+        self.autocorrelations = [Correlation(1, lags) for _ in self.fading]
+        self.sources = _Covariance(self.fading.size)
+        self.paths, self.links = _Covariance(rays.delays_s.size), _Covariance(process.sight.size)
+        self.link_energy = np.zeros(rays.delays_s.size)  # by path
+        self._responses: list[tuple[Floats, Floats]] = []
+
+    def run(self, progress: Callable[[float], None]) -> None:
+        rate_hz = SAMPLES_PER_PERIOD * self.process.max_doppler_hz
+        mixed, unmixed = Channel(self.rays, rate_hz), Channel(_unmixed(self.rays), rate_hz)
+        (rx, tx, paths), every = self.rays.shape, -(-self.samples // _KEPT_RESPONSES)
+        length = max(1024, _VALUES_AT_ONCE // (rx * tx * paths))
+        for start in range(0, self.samples, length):
+            progress(start / self.samples)
+            count = min(length, self.samples - start)
+            sources = unmixed.gains(start, count)[0, 0, self.fading]
+            self.sources.add(sources)
+            for estimator, source in zip(self.autocorrelations, sources, strict=True):
+                estimator.add(source)
+            gains = mixed.gains(start, count).reshape(rx * tx, paths, count)
+            self.links.add(gains.reshape(rx * tx, -1))
+            for link in gains:
+                self.paths.add(link)
+            for welch, path in zip(self.welch, gains[self.link], strict=True):
+                welch.add(path)
+            self.link_energy += (np.abs(gains[self.link]) ** 2).sum(axis=1, dtype=float)
+            response = gains[..., -start % every :: every].sum(axis=1)
+            rates = capacity(response.T.reshape(-1, rx, tx), self.snr_db)
+            self._responses.append((np.abs(response[self.link]), rates))
+
+    @property
+    def envelopes(self) -> Floats:
+        """Of one link's response at the carrier."""
+        return np.concatenate([envelope for envelope, _ in self._responses])
+
+    @property
+    def capacities(self) -> Floats:
+        return np.concatenate([rates for _, rates in self._responses])
+
+    @cached_property
+    def chance(self) -> dict[tuple[Spectrum, Spectrum], float]:
+        """For each pair of spectra, the RMS correlation that two independent Gaussian processes
+        show over the survey. A narrow spectrum fades slowly, and takes longer to average out."""
+        edges = np.linspace(-1, 1, int(min(2 * self.periods, 20_000)) + 1)
+        shares = {each: np.diff(each.cumulative(edges)) for each in set(self.spectra)}
+        cells = self.periods * (edges[1] - edges[0])
+        return {
+            (a, b): float(np.sqrt(max(shares[a] @ shares[b], 0) / cells))
+            for a in shares
+            for b in shares
+        }
+
+    @cached_property
+    def cross_deviation(self) -> float:
+        """Of the time average of one source times another."""
+        return max(self.chance.values(), default=0.0)
+
+    @cached_property
+    def own_deviation(self) -> float:
+        """Of the time average of a source's own power, for the source that settles last."""
+        variances = [
+            c.powers
+            @ averaging.beat_power(c.frequencies, 1 / SAMPLES_PER_PERIOD, 0.6 * self.samples)
+            @ c.powers
+            for c in self.cisoids
+        ]
+        return float(np.sqrt(max(variances, default=0.0)))
+
+    @cached_property
+    def deviation(self) -> float:
+        """Of any average of second order, at unit power."""
+        return float(np.hypot(self.cross_deviation, self.own_deviation)) + 0.3 / self.periods

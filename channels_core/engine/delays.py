@@ -1,0 +1,38 @@
+"""Delays that fall between two samples."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from channels_core.arrays import Floats
+
+PASSBAND = 0.8  # of the sample rate, centred on 0 Hz
+FILTER_TAPS = 28
+_WHOLE = 1e-7  # a delay this near to a whole sample is one, but for rounding
+
+
+class DelayFilter(NamedTuple):
+    """Tap k weighs the input of first + k samples ago. `first` is negative for a short delay."""
+
+    first: int
+    taps: Floats
+
+    @property
+    def stop(self) -> int:
+        return self.first + self.taps.size
+
+    def error(self, delay: float) -> float:
+        """The largest distance from the exact delay's response, within the passband."""
+        turning = -1j * np.pi * PASSBAND * np.linspace(0, 1, 257)
+        places = self.first - delay + np.arange(self.taps.size)
+        return float(np.abs(np.exp(np.outer(turning, places)) @ self.taps - 1).max())
+
+
+def delay_filter(delay: float) -> DelayFilter:
+    """The least-squares filter over the passband, for a delay in samples."""
+    if abs(delay - round(delay)) < _WHOLE:
+        return DelayFilter(round(delay), np.ones(1))
+    first = int(delay) - FILTER_TAPS // 2 + 1
+    places = first + np.arange(FILTER_TAPS)
+    overlaps = np.sinc(PASSBAND * np.subtract.outer(places, places))
+    return DelayFilter(first, np.linalg.solve(overlaps, np.sinc(PASSBAND * (places - delay))))

@@ -1,0 +1,45 @@
+"""A line of sight beside the scatter."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from channels_core.errors import InputError
+from channels_core.models.doppler import MovingScenario
+from channels_core.specs.base import Real, field
+
+
+class SightedScenario(MovingScenario):
+    k_factor: Real | None = field(
+        None,
+        title="Rice K-factor",
+        section="Line of sight",
+        help="Line-of-sight power over scattered power on the first path, linear. 0 is Rayleigh.",
+        ge=0,
+        le=1e4,
+    )
+    k_factor_db: Real | None = field(
+        None,
+        title="Rice K-factor in dB",
+        help="In place of the linear K-factor.",
+        unit="dB",
+        ge=-40,
+        le=40,
+    )
+    los_phase_deg: Real = field(
+        0.0, title="Line-of-sight phase", help="At sample 0.", unit="deg", ge=-360, le=360
+    )
+
+    @model_validator(mode="after")
+    def _check_k_factor(self) -> Self:
+        if self.k_factor is not None and self.k_factor_db is not None:
+            raise InputError.at(
+                "k_factor_db",
+                f"got {self.k_factor_db:g} beside k_factor {self.k_factor:g}; "
+                "allowed: one of the two",
+            )
+        return self
+
+    @property
+    def stated_k_factor(self) -> float | None:
+        return self.k_factor if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)

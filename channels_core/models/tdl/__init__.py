@@ -1,0 +1,1 @@
+"""The tapped delay line: standard profiles and users' own tap tables."""

@@ -1,0 +1,256 @@
+"""The `tdl` document, and the process that it describes."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.special import cosdg
+
+from channels_core.assessment.wideband.assessor import WidebandAssessor
+from channels_core.assessment.wideband.reference import WidebandProcess
+from channels_core.errors import InputError
+from channels_core.fading.generator_specs import IndependentCisoidsSpec
+from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec, checked
+from channels_core.models.antennas import AntennasSpec
+from channels_core.models.base import Assessor, sample_rate_field, samples_field
+from channels_core.models.sight import SightedScenario
+from channels_core.models.tdl.design import design_rays
+from channels_core.models.tdl.profiles import CONDITIONS, Profile, find_profile, profiles
+from channels_core.models.tdl.taps import STANDARD_SIGHT, Tap, TapSpectrum, profile_taps
+from channels_core.rays import RayTable
+from channels_core.specs.base import Real, Text, Whole, field
+from channels_core.specs.quantities import format_quantity
+
+MOST_TAPS = 256
+_MOST_SOURCES, _MOST_RAYS = 2048, 2**18
+_LONGEST_DELAY = 2**20  # samples
+_DEFAULT_PROFILE, _DEFAULT_SPREAD_S = "TDL-A", 1e-7
+_PER_TAP = ("delays_s", "powers_db", "spectra", "k_factors", "los_angles_deg")
+_Angle = Annotated[Real, Field(ge=-360, le=360)]
+
+
+def _per_tap(title: str, help: str, unit: str = "", section: str = "") -> Any:
+    return field(
+        None, title=title, help=help, unit=unit, section=section, min_length=1, max_length=MOST_TAPS
+    )
+
+
+class TdlScenario(SightedScenario, title="Tapped delay line"):
+    """Paths at several delays that fade independently, between one or more antennas."""
+
+    model: Literal["tdl"] = "tdl"
+    sample_rate_hz: Real = sample_rate_field(30.72e6)
+    samples: Whole = samples_field(100_000, "How many gains a simulation makes for each path.")
+    los_angle_deg: _Angle | None = field(
+        None,
+        title="Line-of-sight angle",
+        help="From the direction of motion. By default its Doppler shift is 0.7 of the maximum.",
+        unit="deg",
+    )
+    profile: Text | None = field(
+        None,
+        title="Profile",
+        section="Standard profile",
+        help="In any letter case. With neither this nor a tap table it is TDL-A.",
+        examples=[*(each.name for each in profiles().values()), *CONDITIONS],
+    )
+    delay_spread_s: Real | None = field(
+        None,
+        title="Delay spread",
+        help="Scales TDL-A to TDL-E. 100 ns unless given.",
+        unit="s",
+        gt=0,
+        le=1,
+    )
+    delays_s: tuple[Annotated[Real, Field(ge=0, le=100)], ...] | None = _per_tap(
+        "Delays", "In place of a profile. Paths keep this order.", "s", "Your own tap table"
+    )
+    powers_db: tuple[Annotated[Real, Field(ge=-200, le=200)], ...] | None = _per_tap(
+        "Powers", "One per tap. They are scaled to a total of 0 dB.", "dB"
+    )
+    spectra: tuple[TapSpectrum, ...] | None = _per_tap(
+        "Doppler spectra", "One per tap: jakes, flat, gaus1, gaus2, rice, direct, or any spectrum."
+    )
+    k_factors: tuple[Annotated[Real, Field(ge=0, le=1e4)], ...] | None = _per_tap(
+        "K-factors", "One per tap, linear. 0 leaves a tap as its spectrum has it."
+    )
+    los_angles_deg: tuple[_Angle, ...] | None = _per_tap(
+        "Line-of-sight angles", "One per tap, in place of one angle for all.", "deg"
+    )
+    spectrum: SpectrumSpec | None = field(
+        None,
+        title="Doppler spectrum",
+        help="For the scatter of every tap. By default each has the profile's own, or Jakes.",
+    )
+    antennas: AntennasSpec = field(AntennasSpec(), title="Antennas", help="Up to 8 at each end.")
+    generator: IndependentCisoidsSpec = field(
+        IndependentCisoidsSpec(), title="Generator", help="How each path and link fades."
+    )
+    survey_periods: Real = field(
+        1e4,
+        title="Survey length",
+        section="Report",
+        help="The Doppler periods over which the report surveys this realisation.",
+        ge=100,
+        le=1e6,
+    )
+    capacity_snr_db: Real = field(
+        10.0,
+        title="SNR for the capacity",
+        help="The mean at each receive antenna.",
+        unit="dB",
+        ge=-30,
+        le=60,
+    )
+
+    @property
+    def _profile(self) -> Profile | None:
+        if self.profile is None and (self.delays_s or self.powers_db):
+            return None
+        return find_profile(_DEFAULT_PROFILE if self.profile is None else self.profile)
+
+    def _unstated_doppler_hz(self) -> float:
+        if self._profile and self._profile.doppler_hz is not None:
+            return self._profile.doppler_hz
+        given = (self.spectrum, *(self.spectra or ()))
+        reaches = [each.extent_hz for each in given if isinstance(each, TabulatedSpec)]
+        return max(reaches, default=super()._unstated_doppler_hz())
+
+    def _check_exclusions(self) -> None:
+        for name, other in (
+            *((each, "profile") for each in _PER_TAP[:2]),
+            ("spectra", "spectrum"),
+            ("k_factors", "k_factor"),
+            ("k_factors", "k_factor_db"),
+            ("los_angles_deg", "los_angle_deg"),
+        ):
+            if getattr(self, name) is not None and getattr(self, other) is not None:
+                raise InputError.at(name, f"given beside {other}; allowed: one of the two")
+        profile = self._profile
+        if self.delay_spread_s is not None and not (profile and profile.normalised):
+            raise InputError.at(
+                "delay_spread_s",
+                f"got {self.delay_spread_s:g}, but {profile.name if profile else 'a tap table'} "
+                "has fixed delays; allowed: with TDL-A to TDL-E only",
+            )
+        if profile and profile.doppler_hz not in (None, self.doppler_hz):
+            raise InputError.at(
+                "max_doppler_hz" if self.speed_mps is None else "speed_mps",
+                f"got a Doppler of {self.doppler_hz:g} Hz, but {profile.name} names "
+                f"{profile.doppler_hz:g} Hz; allowed: that, or the profile's name without it",
+            )
+
+    def taps(self) -> list[Tap]:
+        if self._profile:
+            taps = profile_taps(self._profile, self.delay_spread_s or _DEFAULT_SPREAD_S)
+        elif self.delays_s is None or self.powers_db is None:
+            missing = "delays_s" if self.delays_s is None else "powers_db"
+            raise InputError.at(missing, "missing; a tap table needs delays_s and powers_db")
+        else:
+            taps = [Tap.of(delay, 0, JakesSpec()) for delay in self.delays_s]
+        for name in _PER_TAP:
+            if (given := getattr(self, name)) is not None and len(given) != len(taps):
+                raise InputError.at(
+                    name, f"got {len(given)} entries; allowed: one for each of the {len(taps)} taps"
+                )
+        return [self._adjusted(index, tap) for index, tap in enumerate(taps)]
+
+    def _adjusted(self, index: int, tap: Tap) -> Tap:
+        if self.powers_db:
+            tap = tap._replace(power=10 ** (self.powers_db[index] / 10))
+        if self.spectra:
+            chosen = Tap.of(0, 0, self.spectra[index])
+            tap = tap._replace(spectrum=chosen.spectrum, k_factor=chosen.k_factor or tap.k_factor)
+        if self.spectrum:
+            tap = tap._replace(spectrum=self.spectrum)
+        if self.k_factors and self.k_factors[index]:
+            return tap._replace(k_factor=self.k_factors[index])
+        if index == 0 and self.stated_k_factor is not None:
+            return tap._replace(k_factor=self.stated_k_factor)
+        return tap
+
+    @model_validator(mode="after")
+    def _check_process(self) -> Self:
+        self._check_exclusions()
+        process, cisoids = self.process(), self.generator.cisoids
+        sources = process.sight.size * np.count_nonzero(process.scatter)
+        if sources > _MOST_SOURCES:
+            raise InputError.at(
+                "antennas",
+                f"got {sources} fading paths over all links; allowed: up to {_MOST_SOURCES}",
+            )
+        if sources * cisoids > _MOST_RAYS:
+            raise InputError.at(
+                "generator.cisoids",
+                f"got {cisoids}; allowed for {sources} fading paths: up to {_MOST_RAYS // sources}",
+            )
+        if (longest := process.delays_s.max()) * self.sample_rate_hz > _LONGEST_DELAY:
+            raise InputError.at(
+                "delays_s" if self.delays_s else "delay_spread_s",
+                f"got a delay of {longest:g} s; allowed at this sample rate: up to "
+                f"{_LONGEST_DELAY / self.sample_rate_hz:.6g} s. Delays are in seconds: "
+                "100 ns is 1e-7",
+            )
+        return self
+
+    def process(self) -> WidebandProcess:
+        """The reference model, which owes nothing to the ray table."""
+        taps, scale_hz = self.taps(), self.doppler_hz or self._unstated_doppler_hz()
+        powers = np.array([tap.power for tap in taps]) / math.fsum(tap.power for tap in taps)
+        scatter = powers / (1 + np.array([tap.k_factor for tap in taps]))
+        names = {tap.spectrum: f"spectra.{index}" for index, tap in enumerate(taps)}
+        built = {
+            spec: checked(spec, scale_hz, name if self.spectra else "spectrum")
+            for spec, name in names.items()
+        }
+        angles = self.los_angles_deg or [self.los_angle_deg] * len(taps)
+        return WidebandProcess(
+            delays_s=np.array([tap.delay_s for tap in taps]),
+            scatter=scatter,
+            direct=powers - scatter,
+            spectra=[built[tap.spectrum] for tap in taps],
+            sight_shift=np.array([STANDARD_SIGHT if a is None else cosdg(a) for a in angles]),
+            max_doppler_hz=self.doppler_hz,
+            covariance=self.antennas.covariance(),
+            sight=self.antennas.sight() * np.exp(1j * math.radians(self.los_phase_deg)),
+        )
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.antennas.rx, self.antennas.tx, len(self.taps())
+
+    def _design_rays(self) -> RayTable:
+        document = self.model_dump(mode="json")
+        return design_rays(self.process(), self.generator.cisoids, self.seed, document)
+
+    def remarks(self) -> list[str]:
+        remarks = []
+        if abs((power := self.antennas.given_power) - 1) > 1e-3:
+            remarks.append(f"The correlation's diagonal averages {power:.4g}. It was scaled to 1.")
+        aimed = self.antennas.sight().std() > 0 or self.los_angle_deg is not None
+        if (aimed or self.los_angles_deg) and not any(tap.k_factor for tap in self.taps()):
+            remarks.append("No tap has a line of sight, so its direction has no effect.")
+        return remarks
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        return WidebandAssessor(
+            self.summary(),
+            self.process(),
+            rays,
+            self.sample_rate_hz,
+            self.survey_periods,
+            self.capacity_snr_db,
+        )
+
+    def summary(self) -> str:
+        profile, antennas = self._profile, self.antennas
+        parts = [profile.name if profile else f"{len(self.taps())}-tap table"]
+        if profile and profile.normalised:
+            parts[0] += f" at {format_quantity(self.delay_spread_s or _DEFAULT_SPREAD_S, 's')}"
+        if antennas.tx * antennas.rx > 1:
+            kind = antennas.correlation.kind.replace("_a", " A")
+            parts.append(f"{antennas.tx} tx by {antennas.rx} rx, {kind} correlation")
+        doppler = f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"
+        parts.append(doppler if self.doppler_hz else "static")
+        return f"{', '.join(parts)}, sampled at {format_quantity(self.sample_rate_hz, 'Hz', 9)}"

@@ -1,0 +1,34 @@
+"""Measures of a power-delay profile, after section 2.4.3 of the propagation chapter."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from channels_core.arrays import Complexes, Floats
+from channels_core.theory.spectra import line_moments
+
+
+def delay_moments(delays_s: Floats, powers: Floats) -> tuple[float, float]:
+    """The mean delay and the RMS delay spread."""
+    mean, variance = line_moments(delays_s - delays_s.min(), powers)
+    return mean + float(delays_s.min()), variance**0.5
+
+
+def delay_window(delays_s: Floats, powers: Floats, share: float) -> float:
+    """The width of the middle part that holds this share of the power, (2.198)."""
+    order = np.argsort(delays_s)
+    below = np.cumsum(powers[order]) / powers.sum()
+    first, last = delays_s[order][np.searchsorted(below, [(1 - share) / 2, (1 + share) / 2])]
+    return float(last - first)
+
+
+def first_fall(correlation: Callable[[Floats], Complexes], level: float, grid: Floats) -> float:
+    """Where a correlation's magnitude first falls to `level`; NaN if it does not on the grid."""
+    under = np.flatnonzero(np.abs(correlation(grid)) < level)
+    if not under.size or under[0] == 0:
+        return np.nan
+    low, high = grid[under[0] - 1 : under[0] + 1]
+    return float(
+        brentq(lambda x: abs(correlation(np.array([x]))[0]) - level, low, high, xtol=1e-9 * high)
+    )

@@ -1,0 +1,23 @@
+"""Correlated Gaussian links, and what they can carry."""
+
+import numpy as np
+
+from channels_core.arrays import Complexes, Floats, Samples
+
+
+def hermitian_root(covariance: Complexes) -> Complexes:
+    """Unlike Cholesky's factor, it exists for a singular matrix and treats all links alike."""
+    values, vectors = np.linalg.eigh(covariance)
+    kept = np.where(values > 1e-14 * values[-1], values, 0)
+    root = (vectors * np.sqrt(kept)) @ vectors.conj().T
+    return np.where(np.abs(root) > 1e-12, root, 0)
+
+
+def capacity(links: Complexes | Samples, snr_db: float) -> Floats:
+    """Bit/s/Hz of each [..., rx, tx], with the power shared evenly between the transmitters."""
+    matrices = links.astype(complex)
+    rx, tx = links.shape[-2:]
+    gram = matrices @ matrices.conj().swapaxes(-1, -2)
+    return np.asarray(
+        np.linalg.slogdet(np.eye(rx) + 10 ** (snr_db / 10) / tx * gram)[1] / np.log(2)
+    )

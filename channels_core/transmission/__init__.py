@@ -1,0 +1,1 @@
+"""Passing a recording through a channel, with noise, and reporting on it."""

@@ -1,0 +1,118 @@
+"""`fadeworks apply`: files or pipes at either end."""
+
+import shutil
+import sys
+import tempfile
+from argparse import Namespace
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from channels_core.errors import InputError
+from channels_core.recordings import opening, sigmf
+from channels_core.recordings.recording import Recording
+from channels_core.recordings.writing import FileWriter, RawWriter, output_paths
+from channels_core.report import Report
+from channels_core.transmission.settings import ApplySettings
+from channels_core.transmission.transmit import transmit
+from fadeworks.cli.common import read_scenario, read_settings, show, writable_directory
+
+_PIPE = Path("-")
+
+
+def _partner(path: Path, suffix: str) -> Path:
+    """The other file of a SigMF pair, whose suffix may be in capitals too."""
+    return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+
+
+def _input_paths(path: Path, format: str | None) -> list[Path]:
+    if not path.exists() and (named := path.with_name(path.name + sigmf.META)).exists():
+        path = named
+    if path.suffix.lower() == sigmf.DATA and format not in opening.RAW:
+        path = meta if (meta := _partner(path, sigmf.META)).exists() else path
+    if path.suffix.lower() != sigmf.META or not path.is_file():
+        return [path]
+    try:
+        with path.open("rb") as file:
+            dataset = sigmf.read_metadata(file.read(sigmf.MAX_META_BYTES + 1))[0].whole.dataset
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return [path, path.parent / Path(dataset).name if dataset else _partner(path, sigmf.DATA)]
+
+
+def _open(path: Path, stack: ExitStack) -> IO[bytes]:
+    try:
+        return sys.stdin.buffer if path == _PIPE else stack.enter_context(path.open("rb"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+
+
+def _recording(
+    paths: list[Path], channels: int, settings: ApplySettings, stack: ExitStack
+) -> Recording:
+    files = {"standard input" if path == _PIPE else str(path): _open(path, stack) for path in paths}
+    name, file = next(iter(files.items()))
+    if file.isatty():
+        raise InputError("no input: name a recording, or pipe one in")
+    if not file.seekable():
+        format = settings.input_format or opening.format_by_name(name)
+        if format in opening.RAW:
+            return opening.open_pipe(file, format, channels)
+        # The other formats are not read in order, so they wait in a temporary file.
+        if not opening.format_by_content(head := file.read(opening.HEAD_BYTES)) and not format:
+            raise opening.unknown_format(name)
+        files[name] = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        files[name].write(head)
+        shutil.copyfileobj(file, files[name])
+    return opening.open_recording(files, channels, settings.input_format, settings.variable)
+
+
+def _output_format(out: Path, settings: ApplySettings, recording: Recording) -> str:
+    named, asked = opening.format_by_name(out.name), settings.output_format
+    if named and asked and not asked.startswith(named):
+        raise InputError.at("output_format", f'got "{asked}", but the name {out.name} says {named}')
+    return asked or named or recording.format
+
+
+def apply(arguments: Namespace) -> int:
+    scenario, rays = read_scenario(arguments)
+    settings, out = ApplySettings.parse(read_settings(arguments.set)), arguments.out
+    if out == _PIPE and sys.stdout.isatty():
+        raise InputError.at("--out", "missing; samples are not written to a terminal")
+    with ExitStack() as stack:
+        inputs = _input_paths(arguments.input, settings.input_format)
+        recording = _recording(inputs, scenario.shape[1], settings, stack)
+        format = _output_format(out, settings, recording)
+        run = partial(
+            transmit,
+            scenario,
+            rays,
+            recording,
+            settings=settings.model_copy(update={"output_format": format}),
+        )
+        if out == _PIPE or (out.exists() and not out.is_file() and not out.is_dir()):
+            pipe = sys.stdout.buffer if out == _PIPE else stack.enter_context(out.open("wb"))
+            return show(_to_pipe(run, pipe, format), arguments, sys.stderr)
+        paths = output_paths(out, format)
+        for path in paths:
+            if path.is_dir():
+                raise InputError.at("--out", f"got the directory {path}; allowed: a file name")
+            if path.exists() and any(each != _PIPE and path.samefile(each) for each in inputs):
+                raise InputError.at(
+                    "--out", f"got {path}, which is the input; allowed: another file"
+                )
+        writable_directory(out.parent)
+        report = run(partial(FileWriter, out))
+    return show(report.model_copy(update={"files": list(map(str, paths))}), arguments)
+
+
+def _to_pipe(run: "partial[Report]", pipe: IO[bytes], format: str) -> Report:
+    if format in opening.RAW:
+        return run(partial(RawWriter, pipe))
+    with tempfile.TemporaryDirectory() as scratch:
+        whole = Path(scratch, "output.sigmf" if format.startswith("sigmf") else "output")
+        report = run(partial(FileWriter, whole))
+        with whole.open("rb") as file:
+            shutil.copyfileobj(file, pipe)
+    return report

@@ -1,0 +1,80 @@
+from django.db.models import QuerySet
+from django.http import FileResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, status, viewsets
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fadeworks.api.downloads import FILE_RESPONSE, AnyAccept, attachment
+from fadeworks.api.errors import Conflict, ErrorSerializer
+from fadeworks.api.serializers import InputSerializer, VisibleField
+from fadeworks.teams.accounts import signed_in
+from fadeworks.teams.models import Team
+from fadeworks.uploads import keeping
+from fadeworks.uploads.models import Original, Upload
+
+
+class NewUploadSerializer(InputSerializer):
+    team = VisibleField(slug_field="slug", queryset=Team.objects.all())
+    file = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True),
+        help_text="Repeat it for files that belong together, such as a SigMF pair.",
+    )
+
+
+class OriginalSerializer(serializers.ModelSerializer[Original]):
+    url = serializers.HyperlinkedIdentityField("api:original-detail")
+
+    class Meta:
+        model = Original
+        fields = ["name", "url", "sha256", "size"]
+
+
+class UploadSerializer(serializers.ModelSerializer[Upload]):
+    team = serializers.CharField(source="team.slug")
+    created_by = serializers.CharField(source="created_by.username")
+    files = OriginalSerializer(many=True)
+
+    class Meta:
+        model = Upload
+        fields = ["id", "team", "name", "files", "created_by", "created_at"]
+
+
+class UploadViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Upload]):
+    """Your teams' files. One that a job was made from cannot be deleted."""
+
+    serializer_class = UploadSerializer
+    parser_classes = [MultiPartParser]
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        rows = Upload.objects.visible_to(self.request.user).select_related("team", "created_by")
+        return rows.prefetch_related("files")
+
+    @extend_schema(
+        request=NewUploadSerializer,
+        responses={201: UploadSerializer, 400: ErrorSerializer, 413: ErrorSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        body = NewUploadSerializer.read(request)
+        upload = keeping.store_upload(body["team"], signed_in(request.user), body["file"])
+        return Response(self.get_serializer(upload).data, status.HTTP_201_CREATED)
+
+    def perform_destroy(self, instance: Upload) -> None:
+        try:
+            keeping.delete_upload(instance)
+        except keeping.InUse as error:
+            raise Conflict(str(error)) from None
+
+
+class OriginalViewSet(viewsets.GenericViewSet[Original]):
+    content_negotiation_class = AnyAccept
+
+    def get_queryset(self) -> QuerySet[Original]:
+        return Original.objects.visible_to(self.request.user)
+
+    @extend_schema(responses=FILE_RESPONSE)
+    def retrieve(self, request: Request, pk: str) -> FileResponse:
+        """Download an uploaded file, byte for byte. The ETag is its SHA-256."""
+        original = self.get_object()
+        return attachment(original.open(), original.name, original.sha256)
