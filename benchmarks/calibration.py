@@ -1,4 +1,4 @@
-"""`make calibrate`: the design goals on a dense grid, and how near correct channels come to failing."""
+"""`make calibrate`: the design goals on a dense grid, and the checks' margins over many seeds."""
 
 import itertools
 import sys

@@ -20,8 +20,8 @@ _FRAME_ERROR, _BLOCK_ERROR = 5e-7, 1.2e-6
 _HIGHEST_DEGREE = 6  # beyond this, evenly spaced nodes magnify their rounding too much
 _MOST_BATCHES = 32
 _LARGEST_FILTERS = 2**22  # complex values that one thread holds
-# Processor cycles for one point of a transform, as measured on an AVX2 core.
-_TRANSFORM_CYCLES = {64: 2.8, 256: 3.8, 1024: 5.0, 4096: 6.5}
+# Processor cycles for one point of a transform, with its cache misses, as measured on an AVX2 core.
+_TRANSFORM_CYCLES = {64: 2.8, 256: 3.8, 1024: 8.5, 4096: 9.0}
 _NODE_CYCLES = 60  # for one path of one link
 
 

@@ -39,7 +39,9 @@ class Stream:
         if self._filled + count > self._buffer.shape[1]:
             # With room to spare, a long delay is not copied for every short block.
             kept = self._buffer[:, self._filled - self._memory : self._filled]
-            self._buffer = np.pad(kept, ((0, 0), (0, self._memory + count)))
+            if 2 * self._memory + count > self._buffer.shape[1]:
+                self._buffer = np.zeros((len(kept), 2 * self._memory + count), np.complex64)
+            self._buffer[:, : self._memory] = kept
             self._filled = self._memory
         self._buffer[:, self._filled : self._filled + count] = block
         self._filled += count

@@ -19,6 +19,17 @@ def energy(samples: Samples) -> float:
     return total
 
 
+@kernel()
+def largest(samples: Samples) -> float:
+    """Of the magnitudes of I and Q; NaN if there is one. Floats sort as their bits do."""
+    bits, top = samples.ravel().view(np.int32), np.zeros(1, np.int32)
+    most = np.int32(0)
+    for i in range(bits.size):
+        most = max(most, np.int32(bits[i] & np.int32(0x7FFFFFFF)))
+    top[0] = most
+    return float(top.view(np.float32)[0])
+
+
 @kernel(reorder_sums=True)
 def add_lagged_products(rows: Singles, first: int, sums: Floats) -> None:
     """Add h[n] conj(h[n - lag]) and p[n] p[n - lag] for n from `first`, which covers every lag.

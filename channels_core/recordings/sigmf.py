@@ -26,15 +26,15 @@ class _Part(BaseModel):
 class _Global(_Part):
     datatype: str = Field(alias="core:datatype")
     sample_rate: float | None = Field(None, alias="core:sample_rate", gt=0)
-    channels: int = Field(1, alias="core:num_channels", ge=1)
+    channels: int = Field(1, alias="core:num_channels", ge=1, strict=False)
     sha512: str | None = Field(None, alias="core:sha512")
-    trailing_bytes: int = Field(0, alias="core:trailing_bytes", ge=0)
+    trailing_bytes: int = Field(0, alias="core:trailing_bytes", ge=0, strict=False)
     dataset: str | None = Field(None, alias="core:dataset")
 
 
 class _Capture(_Part):
     frequency: float | None = Field(None, alias="core:frequency")
-    header_bytes: int = Field(0, alias="core:header_bytes", ge=0)
+    header_bytes: int = Field(0, alias="core:header_bytes", ge=0, strict=False)
 
 
 class Metadata(_Part):

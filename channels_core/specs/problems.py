@@ -50,7 +50,7 @@ def _problems(detail: ErrorDetails, root: Node) -> list[Problem]:
     path, node = _follow(root, detail["loc"])
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        return [Problem(".".join([*path, field]), message) for field, message in cause.problems]
+        return [Problem(".".join([*path, p.field]).strip("."), p.message) for p in cause.problems]
     if kind.startswith("union_tag") and isinstance(value, dict):
         tag = value.get("kind")
         found = "missing" if tag is None else f"got {shown(tag)}{suggestion(tag, node.choices)}"

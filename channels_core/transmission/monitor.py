@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from channels_core.arrays import Floats, Samples
-from channels_core.kernels.sums import energy
+from channels_core.kernels.sums import energy, largest
 
 BINS = 256
 _MOST_SPANS = 1024
@@ -52,9 +52,3 @@ class Monitor:
         """The power in each of FREQUENCIES; zeros if no block was long enough."""
         scale = max(self._segments, 1) * BINS * np.sum(_WINDOW**2)
         return np.asarray(fft.fftshift(self._spectrum) / scale)
-
-
-def largest(block: Samples) -> float:
-    """Of the magnitudes of I and Q. NaN if there is one."""
-    floats = block.view(np.float32)
-    return float(np.maximum(floats.max(), -floats.min()))

@@ -5,11 +5,11 @@ import numpy as np
 from channels_core.arrays import Samples
 from channels_core.engine.channel import Channel
 from channels_core.errors import InputError
-from channels_core.kernels.sums import energy
+from channels_core.kernels.sums import energy, largest
 from channels_core.rays import phase_steps
 from channels_core.recordings.recording import Recording
 from channels_core.recordings.writing import RawWriter
-from channels_core.transmission.monitor import Monitor, largest
+from channels_core.transmission.monitor import Monitor
 
 LARGEST_INPUT = 1e15  # its transform must still fit a float32
 

@@ -24,7 +24,7 @@ def to_text(node: Node, value: Any) -> str:
         )
         return "\n".join(" ".join(entry.replace(" ", "") for entry in row) for row in rows)
     if node.shape == "variants" and isinstance(value, dict):
-        return str(value["kind"]) if len(value) == 1 else json.dumps(value)
+        return str(value["kind"]) if len(value) == 1 else json.dumps({"kind": None} | value)
     if node.shape in ("number", "integer"):
         return format_quantity(value, node.unit)
     return str(value)

@@ -187,7 +187,10 @@ class SpecForm:
         elif node.shape == "list":
             control.widget, control.placeholder = "textarea", "One per line"
         elif node.shape == "matrix":
-            control.widget, control.placeholder = "textarea", "1 0.5+0.2j\n0.5-0.2j 1"
+            control.widget, control.placeholder = (
+                "textarea",
+                "One row per line, such as\n1 0.5+0.2j",
+            )
         elif node.shape == "boolean":
             control.widget, control.value = "checkbox", "" if text == "False" else text
         else:

@@ -7,7 +7,7 @@ from channels_core.assessment.envelope import decibels
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.assessment.wideband.reference import WidebandProcess
 from channels_core.assessment.wideband.survey import Survey
-from channels_core.report import Plot, axis, series
+from channels_core.report import Plot, axis, figure, series
 from channels_core.theory.delay_profile import delay_moments, delay_window, first_fall
 from channels_core.theory.spectra import line_autocorrelation
 
@@ -117,7 +117,7 @@ def assess_frequency_correlation(survey: Survey, findings: Findings) -> None:
         np.abs(measured(offsets) - theory(offsets)),
         0,
         Tolerance(SIGMAS * survey.deviation / 2, 1e-4, 0.08),
-        where=[f"at {offset:.4g} Hz" for offset in offsets],
+        where=[f"at {figure(offset, 'Hz')}" for offset in offsets],
     )
     some = offsets[::8]
     findings.plots.append(

@@ -106,7 +106,7 @@ def _check_spectra(survey: Survey, findings: Findings) -> None:
 def assess_scattering(survey: Survey, findings: Findings) -> None:
     _check_spectra(survey, findings)
     process = survey.process.of_link(survey.link)
-    edges, delays = np.linspace(-1.12, 1.12, 15), process.delays_s
+    edges, delays = np.linspace(-1.01, 1.01, 15), process.delays_s
     centres = np.linspace(delays.min(), delays.max(), _DELAY_BINS if np.ptp(delays) else 1)
     rows = np.abs(np.subtract.outer(centres, delays)).argmin(axis=0) == np.c_[: centres.size]
     simulated, theory = (

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from channels_core.arrays import Complexes, Floats
-from channels_core.fading.draws import Draws
 from channels_core.theory.mimo import hermitian_root
 from channels_core.theory.spectra import Spectrum, line_autocorrelation, line_moments
 
@@ -71,13 +70,13 @@ class WidebandProcess:
         )
         return np.asarray(together * np.sqrt(np.outer(self.direct, self.direct)))
 
-    def draw_responses(self, draws: Draws, count: int, periods: float) -> Complexes:
-        """[count, rx, tx] at the carrier, with Gaussian scatter, at random times in a survey."""
-        links = self.sight.size
-        white = np.sqrt(-np.log1p(-draws.uniform(count, links))) * draws.phasors(count, links)
+    def responses(self, uniform: Floats, periods: float) -> Complexes:
+        """[draw, rx, tx] at the carrier, with Gaussian scatter, at times within a survey.
+
+        A draw takes two numbers in [0, 1) for each link, and one for the time.
+        """
+        white = np.sqrt(-np.log1p(-uniform[:, :-1:2])) * np.exp(2j * np.pi * uniform[:, 1::2])
         scatter = np.sqrt(self.scatter.sum()) * white @ hermitian_root(self.covariance).T
-        sighted = self.direct > 0
-        direct = line_autocorrelation(
-            self.sight_shift[sighted], np.sqrt(self.direct[sighted]), periods * draws.uniform(count)
-        )
-        return np.asarray(scatter + np.outer(direct, self.sight)).reshape(count, *self.sight.shape)
+        sighted, times = self.direct > 0, periods * uniform[:, -1]
+        direct = line_autocorrelation(self.sight_shift[sighted], self.direct[sighted] ** 0.5, times)
+        return np.asarray(scatter + np.outer(direct, self.sight)).reshape(-1, *self.sight.shape)

@@ -6,11 +6,10 @@ from channels_core.arrays import Floats
 from channels_core.assessment.envelope import decibels, share_tolerance
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.assessment.wideband.survey import Survey
-from channels_core.fading.draws import Draws
 from channels_core.report import Plot, image, series
 from channels_core.theory.mimo import capacity
 
-_DRAWS, _DRAWS_AT_ONCE = 40_000, 4000
+_DRAWS, _DRAWS_AT_ONCE = 2**16, 2**12
 _CHECKED_SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98])
 
 
@@ -68,7 +67,7 @@ def _law_plot(name: str, title: str, x_label: str, measured: Floats, drawn: Floa
         x_label=x_label,
         y_label="Share of time below",
         log_y=True,
-        caption=f"Theory is {_DRAWS} independent Gaussian channels with the same covariance.",
+        caption=f"Theory is a Gaussian channel of the same covariance, at {_DRAWS} Sobol points.",
         series=[
             series("Theory", "theory", np.quantile(drawn, smooth), smooth),
             series("Simulated", "simulated", np.quantile(measured, some), some, "markers"),
@@ -77,9 +76,12 @@ def _law_plot(name: str, title: str, x_label: str, measured: Floats, drawn: Floa
 
 
 def assess_laws(survey: Survey, findings: Findings) -> None:
-    draws, levels, capacities = Draws(0), [], []
+    from scipy.stats.qmc import Sobol  # half a second that other commands need not wait
+
+    # Evenly spread points: random ones would leave an error in the mean capacity's third digit.
+    draws, levels, capacities = Sobol(2 * survey.process.sight.size + 1, rng=0), [], []
     for _ in range(_DRAWS // _DRAWS_AT_ONCE):
-        drawn = survey.process.draw_responses(draws, _DRAWS_AT_ONCE, survey.periods)
+        drawn = survey.process.responses(draws.random(_DRAWS_AT_ONCE), survey.periods)
         levels.append(np.abs(drawn.reshape(len(drawn), -1)[:, survey.link]))
         capacities.append(capacity(drawn, survey.snr_db))
     envelopes = (survey.envelopes, np.concatenate(levels))

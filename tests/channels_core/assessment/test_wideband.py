@@ -97,7 +97,7 @@ def test_the_figures_of_two_equal_taps_have_closed_forms():
         "capacity_bps_hz": np.exp(0.1) * special.exp1(0.1) / np.log(2),
     }.items():
         assert metrics[name].theory == pytest.approx(
-            value, rel=6e-3 if "capacity" in name else 1e-6
+            value, rel=1e-4 if "capacity" in name else 1e-6
         )
         assert metrics[name].value == pytest.approx(value, rel=0.01)
 
@@ -108,7 +108,8 @@ def test_the_capacity_of_two_by_two_is_telatars():
 
     capacity = simulate(tdl(profile="EPA", antennas=mimo(2, 2))).metrics["capacity_bps_hz"]
     expected = integrate.quad(integrand, 0, np.inf)[0]
-    assert (capacity.value, capacity.theory) == pytest.approx((expected, expected), rel=6e-3)
+    assert capacity.theory == pytest.approx(expected, rel=2e-4)
+    assert capacity.value == pytest.approx(expected, rel=6e-3)
 
 
 def test_the_worst_of_many_pairs_is_reported_but_not_checked():

@@ -1,0 +1,79 @@
+"""`make reference`: writes reference.md from the specs."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from channels_core.hardware.settings import BundleSettings
+from channels_core.models.catalogue import MODELS
+from channels_core.models.tdl.profiles import profiles
+from channels_core.simulation import SimulationSettings
+from channels_core.specs.outline import Node, outline
+from channels_core.transmission.settings import ApplySettings
+
+_INTRO = """# Reference
+
+Every key of a scenario and every setting of an operation. `make reference` writes this page from
+the specs. A key with no default is optional unless it says "required"."""
+
+
+def _nested(node: Node) -> Iterator[Node]:
+    if node.shape == "group":
+        yield node
+    elif node.shape in ("list", "variants"):
+        for child in node.children.values():
+            yield from _nested(child)
+
+
+def _row(key: str, node: Node, required: bool) -> str:
+    default = node.default.get("kind") if isinstance(node.default, dict) else node.default
+    default = None if node.shape == "group" else default
+    shown = "required" if required else "" if default is None else f"`{json.dumps(default)}`"
+    allowed = node.allowed if node.shape != "group" else "an object: see below"
+    if node.shape == "list":
+        item = node.children["item"]
+        allowed += ", each " + ("an object: see below" if item.shape == "group" else item.allowed)
+    return f"| `{key}` | {shown} | {allowed} | {node.title}. {node.help} |"
+
+
+def _tables(heading: str, group: Node, done: list[object]) -> Iterator[str]:
+    fields = {key: node for key, node in group.children.items() if node.shape != "fixed"}
+    signature = (group.children.get("kind"), fields)
+    if signature in done:
+        return
+    done.append(signature)
+    yield f"{heading}\n\n{group.help}"
+    if fields:
+        rows = (_row(k, n, k in group.schema.get("required", ())) for k, n in fields.items())
+        yield "\n".join(["| Key | Default | Allowed | Meaning |", "|---|---|---|---|", *rows])
+    for key, node in fields.items():
+        for inner in _nested(node):
+            kind = inner.children.get("kind")
+            name = f"`{key}`: `{kind.choices[0]}`" if kind else f"`{key}`"
+            yield from _tables(f"### {name}", inner, done)
+
+
+def _profiles() -> str:
+    by_standard: dict[str, list[str]] = {}
+    for profile in profiles().values():
+        by_standard.setdefault(profile.standard, []).append(f"`{profile.name}`")
+    rows = (f"| {standard} | {', '.join(names)} |" for standard, names in by_standard.items())
+    return "\n".join(["## Profiles\n", "| Standard | Names |", "|---|---|", *rows])
+
+
+def reference() -> str:
+    parts, done = [_INTRO], list[object]()
+    for name, spec in MODELS.items():
+        parts += _tables(f"## Model `{name}`", outline(spec), done)
+    parts.append(_profiles())
+    for name, settings in (
+        ("`run` and `simulate`", SimulationSettings),
+        ("`apply`", ApplySettings),
+        ("`bundle`", BundleSettings),
+    ):
+        parts += _tables(f"## Settings of {name}", outline(settings), done)
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
