@@ -90,6 +90,10 @@ def independence() -> Targets:
         "8x8: cross-correlation, RMS", rms, "at most", 0.02, f"the worst pair is {worst:.3f}"
     )
     targets.show("8x8: autocorrelation error", error, "at most", 0.01)
+    rms, worst, _ = measure(**_mimo(2, 2), **_von_mises(10, 0))
+    print(
+        f"  No target: 2x2 TDL-A at kappa 10, head on, has {rms:.3f} RMS and {worst:.2f} at worst"
+    )
     return targets
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channels_core.report import Check, Metric, Plot, Report, Status, finite
+from channels_core.report import Check, Metric, Plot, Report, Status, figure, finite
 
 SIGMAS = 4.5
 _UNSETTLED = 4  # this far beyond its resolution a tolerance is itself not to be trusted
@@ -44,11 +44,14 @@ class Findings:
             theory=None if theory is None else finite(theory),
         )
 
-    def measure_fall(self, name: str, label: str, value: float, unit: str, theory: float) -> None:
+    def measure_fall(
+        self, name: str, label: str, value: float, unit: str, theory: float, reach: float
+    ) -> None:
         """A coherence measure, which a strong path or a line of sight can leave undefined."""
         self.measure(name, label, value, unit, theory)
         if np.isnan(theory):
-            self.notes.append(f"{label}: in theory the correlation does not fall that far.")
+            within = figure(float(reach), unit, 2)
+            self.notes.append(f"{label}: in theory it does not fall that far within {within}.")
 
     def compare(
         self,

@@ -116,7 +116,7 @@ def convolution_tables(filters: Sequence[DelayFilter], framing: Framing) -> Conv
     return ConvolutionTables(
         twiddles=twiddle_factors(bins),
         bin_places=POINT * bin_order(bins),
-        sample_places=POINT * bin_order(bins)[framing.hop : 0 : -1],
+        sample_places=POINT * bin_order(bins)[np.arange(framing.hop, 0, -1) % bins],
         responses=np.ascontiguousarray(np.stack([responses.real, responses.imag], 1), np.float32),
         paths=np.concatenate(windows),
         bounds=np.cumsum([0, *map(len, windows)]),

@@ -74,7 +74,10 @@ def _open_one(
         raise InputError.at("input_format", f'got "{format}", but this is a {found} file')
     format = format or found or format_by_name(name)
     if format in RAW:
-        return interleaved(format, file, 0, size_of(file), RAW[format], channels)
+        recording = interleaved(format, file, 0, size_of(file), RAW[format], channels)
+        if (named := format_by_name(name)) in RAW and named != format:
+            recording.warnings.append(f"The input is read as {format}, but its name says {named}.")
+        return recording
     if format == "npy":
         return read_npy(file, channels)
     if format == "mat":

@@ -74,7 +74,8 @@ class FileWriter(RawWriter):
             rate = description.sample_rate_hz
             raise InputError.at("sample_rate_hz", f"got {rate:g}; SigMF allows 1 Hz or more")
         self.paths = output_paths(path, description.format)
-        self._partial = [path.with_name(f"{path.name}.{n}.partial") for n in range(2)]
+        self._targets = [each.resolve() for each in self.paths]  # a link stays a link
+        self._partial = [self._targets[n].with_name(f"{path.name}.{n}.partial") for n in (0, -1)]
         self._archive = is_sigmf and len(self.paths) == 1
         super().__init__(self._partial[0].open("w+b"), description)
         self._file.seek(
@@ -129,7 +130,9 @@ class FileWriter(RawWriter):
                     finish := finishers.get(self.description.format.split("_")[0])
                 ):
                     finish()
-            for partial, path in zip(self._partial, [] if error_type else self.paths, strict=False):
+            for partial, path in zip(
+                self._partial, [] if error_type else self._targets, strict=False
+            ):
                 partial.replace(path)
         finally:
             for partial in self._partial:

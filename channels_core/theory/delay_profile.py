@@ -25,10 +25,12 @@ def delay_window(delays_s: Floats, powers: Floats, share: float) -> float:
 
 def first_fall(correlation: Callable[[Floats], Complexes], level: float, grid: Floats) -> float:
     """Where a correlation's magnitude first falls to `level`; NaN if it does not on the grid."""
-    under = np.flatnonzero(np.abs(correlation(grid)) < level)
+    for part in (grid[at : at + 2049] for at in range(0, grid.size, 2048)):
+        if (under := np.flatnonzero(np.abs(correlation(part)) < level)).size:
+            break
     if not under.size or under[0] == 0:
         return np.nan
-    low, high = grid[under[0] - 1 : under[0] + 1]
+    low, high = part[under[0] - 1 : under[0] + 1]
     return float(
         brentq(lambda x: abs(correlation(np.array([x]))[0]) - level, low, high, xtol=1e-9 * high)
     )

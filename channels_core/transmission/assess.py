@@ -77,8 +77,10 @@ def _assess_levels(passage: Passage, writer: RawWriter, gain_db: float, findings
     findings.measure("output_power_db", "Output power per antenna", output_db, "dB")
     findings.measure("clipped_samples", "Clipped output samples", writer.clipped)
     warn = findings.warnings.append
-    if not sent.power:
+    if not sent.peak:
         warn("The input is all zeros.")
+    elif sent.peak < 1e-20:
+        warn(f"The input never passes {sent.peak:.1g}. Integers that are read as floats look so.")
     if passage.at_full_scale:
         warn(f"{passage.at_full_scale} input samples are at full scale, and may be clipped.")
     if not writer.integers or not passage.peak:

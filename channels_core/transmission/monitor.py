@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from channels_core.arrays import Floats, Samples
+from channels_core.fading.draws import Draws
 from channels_core.kernels.sums import energy, largest
 
 BINS = 256
@@ -18,6 +19,7 @@ class Monitor:
     def __init__(self, expected_samples: int | None) -> None:
         self.samples, self.peak = 0, 0.0  # the peak is that of I or Q
         self._span, self._energies = 64, np.zeros(_MOST_SPANS)
+        self._draws = Draws(0)
         self._every = 8 if expected_samples is None else 1 + expected_samples // 2**21
         self._spectrum, self._segments = np.zeros(BINS), 0
 
@@ -35,7 +37,9 @@ class Monitor:
             self._energies[span] += sum(map(energy, own)) / len(block)
         self.samples, self.peak = stop, max(self.peak, largest(block))
         whole = block[:, : block.shape[1] // BINS * BINS].reshape(len(block), -1, BINS)
-        spectra = fft.fft(whole[:, :: self._every] * _WINDOW).reshape(-1, BINS)
+        # Picked at random: a fixed stride could fall into step with a signal's frames.
+        picked = self._draws.uniform(whole.shape[1]) * self._every <= 1
+        spectra = fft.fft(whole[:, picked] * _WINDOW).reshape(-1, BINS)
         self._spectrum += (np.abs(spectra).astype(float) ** 2).sum(axis=0)
         self._segments += len(spectra)
 

@@ -47,6 +47,16 @@ def _at_its_rate(
     return resampled
 
 
+def _carrier_hz(scenario: Scenario, recording: Recording, findings: Findings) -> float | None:
+    own, stated = recording.carrier_hz, getattr(scenario, "carrier_hz", None)
+    if own and stated and getattr(scenario, "speed_mps", None) and abs(own / stated - 1) > 0.01:
+        findings.warnings.append(
+            f"The Doppler follows from the scenario's carrier, {format_quantity(stated, 'Hz', 6)}, "
+            f"not from the recording's, {format_quantity(own, 'Hz', 6)}."
+        )
+    return own or stated
+
+
 def _mean_power(recording: Recording, length: int, progress: Callable[[float], None]) -> float:
     """Summed over the antennas."""
     if recording.samples is None:
@@ -92,7 +102,7 @@ def transmit(
         format=settings.output_format or recording.format,
         channels=channel.shape[0],
         sample_rate_hz=scenario.sample_rate_hz,
-        carrier_hz=recording.carrier_hz,
+        carrier_hz=_carrier_hz(scenario, recording, findings),
         text=f"{title}, seed {scenario.seed}",
         source=recording.sigmf,
     )

@@ -79,7 +79,8 @@ class WidebandAssessor:
             findings.notes.append(
                 f"The statistics are time averages over the first {self._periods:g} Doppler "
                 f"periods ({figure(self._periods / doppler_hz, 's')}) of this realisation, sampled "
-                f"{SAMPLES_PER_PERIOD} times a period. The run itself spans {periods:.3g} periods."
+                f"{SAMPLES_PER_PERIOD:.2g} times a period. The run itself spans "
+                f"{periods:.3g} periods."
             )
         else:
             self._static(findings)

@@ -98,7 +98,9 @@ def assess_frequency_correlation(survey: Survey, findings: Findings) -> None:
     def theory(offset_hz: Floats) -> Complexes:
         return line_autocorrelation(-process.delays_s, process.powers, offset_hz)
 
-    grid = np.linspace(0, 20 / spread, 8001)
+    # Fine enough for the furthest two paths, and long enough for the nearest two.
+    step = 1 / (64 * np.ptp(process.delays_s))
+    grid = step * np.arange(min(2 / np.diff(np.unique(process.delays_s)).min() / step, 2**18))
     level = abs(weights.sum())
     for name, share in (("coherence_bandwidth_90_hz", 0.9), ("coherence_bandwidth_hz", 0.5)):
         expected = first_fall(theory, share, grid)
@@ -108,6 +110,7 @@ def assess_frequency_correlation(survey: Survey, findings: Findings) -> None:
             first_fall(measured, share * level, grid),
             "Hz",
             expected,
+            grid[-1],
         )
     offsets = np.linspace(0, np.fmax(1 / spread, 1.5 * expected), 401)
     label, scale = axis("Frequency offset", "Hz", offsets)

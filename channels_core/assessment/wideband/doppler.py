@@ -41,6 +41,7 @@ def assess_time_correlation(survey: Survey, findings: Findings) -> None:
         first_fall(measured, 0.5, grid) / doppler_hz,
         "s",
         first_fall(process.autocorrelation, 0.5, grid) / doppler_hz,
+        grid[-1] / doppler_hz,
     )
     mean, variance = line_moments(shifts, shares)
     blur = (welch.bin_width * SAMPLES_PER_PERIOD) ** 2 / 3

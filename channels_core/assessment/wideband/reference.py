@@ -19,6 +19,7 @@ class WidebandProcess:
     direct: Floats  # [path] power of the line of sight
     spectra: list[Spectrum]  # [path] of the scatter; equal spectra are one object
     sight_shift: Floats  # [path]
+    sight_phase: Floats  # [path] in radians, at time 0
     max_doppler_hz: float
     covariance: Complexes  # [link, link] of the scatter, with link = rx * transmitters + tx
     sight: Complexes  # [rx, tx]
@@ -26,6 +27,10 @@ class WidebandProcess:
     @property
     def powers(self) -> Floats:
         return self.scatter + self.direct
+
+    @property
+    def direct_gains(self) -> Complexes:
+        return np.asarray(np.sqrt(self.direct) * np.exp(1j * self.sight_phase))
 
     def link_covariance(self) -> Complexes:
         """Summed over the paths, with the line of sight."""
@@ -63,12 +68,12 @@ class WidebandProcess:
         within = self.scatter @ np.array([each.spread for each in self.spectra]) ** 2
         return mean, float(np.sqrt(between + within))
 
-    def locked_paths(self) -> Floats:
+    def locked_paths(self) -> Complexes:
         """[path, path]: the covariance of two paths whose lines of sight turn together."""
         together = np.equal.outer(self.sight_shift, self.sight_shift) & ~np.eye(
             self.direct.size, dtype=bool
         )
-        return np.asarray(together * np.sqrt(np.outer(self.direct, self.direct)))
+        return np.asarray(together * np.outer(self.direct_gains, self.direct_gains.conj()))
 
     def responses(self, uniform: Floats, periods: float) -> Complexes:
         """[draw, rx, tx] at the carrier, with Gaussian scatter, at times within a survey.
@@ -77,6 +82,6 @@ class WidebandProcess:
         """
         white = np.sqrt(-np.log1p(-uniform[:, :-1:2])) * np.exp(2j * np.pi * uniform[:, 1::2])
         scatter = np.sqrt(self.scatter.sum()) * white @ hermitian_root(self.covariance).T
-        sighted, times = self.direct > 0, periods * uniform[:, -1]
-        direct = line_autocorrelation(self.sight_shift[sighted], self.direct[sighted] ** 0.5, times)
+        times = periods * uniform[:, -1]
+        direct = np.exp(2j * np.pi * np.outer(times, self.sight_shift)) @ self.direct_gains
         return np.asarray(scatter + np.outer(direct, self.sight)).reshape(-1, *self.sight.shape)

@@ -23,7 +23,8 @@ from channels_core.theory import averaging
 from channels_core.theory.mimo import capacity
 from channels_core.theory.spectra import Spectrum
 
-SAMPLES_PER_PERIOD = 4
+# Irrational, or two lines of sight could be seen at the same few phases of their beat for ever.
+SAMPLES_PER_PERIOD = 17**0.5
 _VALUES_AT_ONCE = 2**21
 _KEPT_RESPONSES = 2**16
 _LONGEST_LAG = 20  # Doppler periods

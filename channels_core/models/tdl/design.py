@@ -31,7 +31,7 @@ def design_rays(
     shifts = np.concatenate([*(each.frequencies for each in sets), process.sight_shift[sighted]])
     root = hermitian_root(process.covariance)
     columns: list[Complexes] = [np.sqrt(process.scatter[path]) * root for path in fading]
-    columns.append(np.outer(process.sight, np.sqrt(process.direct[sighted])))
+    columns.append(np.outer(process.sight, process.direct_gains[sighted]))
     rays_per_source = [cisoids] * len(sets) + [1] * sighted.size
     return RayTable(
         amplitudes=np.concatenate([scattered, np.ones(sighted.size)]),

@@ -26,7 +26,7 @@ MOST_TAPS = 256
 _MOST_SOURCES, _MOST_RAYS = 2048, 2**18
 _LONGEST_DELAY = 2**20  # samples
 _DEFAULT_PROFILE, _DEFAULT_SPREAD_S = "TDL-A", 1e-7
-_PER_TAP = ("delays_s", "powers_db", "spectra", "k_factors", "los_angles_deg")
+_PER_TAP = ("delays_s", "powers_db", "spectra", "k_factors", "los_angles_deg", "los_phases_deg")
 _Angle = Annotated[Real, Field(ge=-360, le=360)]
 
 
@@ -77,6 +77,9 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
     )
     los_angles_deg: tuple[_Angle, ...] | None = _per_tap(
         "Line-of-sight angles", "One per tap, in place of one angle for all.", "deg"
+    )
+    los_phases_deg: tuple[_Angle, ...] | None = _per_tap(
+        "Line-of-sight phases", "One per tap, added to the common phase.", "deg"
     )
     spectrum: SpectrumSpec | None = field(
         None,
@@ -204,6 +207,7 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
             spec: checked(spec, scale_hz, name if self.spectra else "spectrum")
             for spec, name in names.items()
         }
+        common_phase = math.radians(self.los_phase_deg)
         angles = self.los_angles_deg or [self.los_angle_deg] * len(taps)
         return WidebandProcess(
             delays_s=np.array([tap.delay_s for tap in taps]),
@@ -211,9 +215,10 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
             direct=powers - scatter,
             spectra=[built[tap.spectrum] for tap in taps],
             sight_shift=np.array([STANDARD_SIGHT if a is None else cosdg(a) for a in angles]),
+            sight_phase=np.radians(self.los_phases_deg or [0.0] * len(taps)) + common_phase,
             max_doppler_hz=self.doppler_hz,
             covariance=self.antennas.covariance(),
-            sight=self.antennas.sight() * np.exp(1j * math.radians(self.los_phase_deg)),
+            sight=self.antennas.sight(),
         )
 
     @property
@@ -231,6 +236,13 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
         aimed = self.antennas.sight().std() > 0 or self.los_angle_deg is not None
         if (aimed or self.los_angles_deg) and not any(tap.k_factor for tap in self.taps()):
             remarks.append("No tap has a line of sight, so its direction has no effect.")
+        if (locked := self.process().locked_paths()).any():
+            at_carrier = 10 * math.log10(max(1 + locked.sum().real, 1e-30))
+            remarks.append(
+                "Several lines of sight have one Doppler shift, so they add in step: the power "
+                f"at the carrier is {at_carrier:+.1f} dB, and 0 dB only across a wide band. Give "
+                "them other los_angles_deg to let them beat."
+            )
         return remarks
 
     def assessor(self, rays: RayTable) -> Assessor:

@@ -19,6 +19,7 @@ from channels_core.transmission.transmit import transmit
 from fadeworks.cli.common import read_scenario, read_settings, show, writable_directory
 
 _PIPE = Path("-")
+_NEUTRAL_SUFFIXES = ("", ".bin", ".dat", ".iq", ".raw", ".out")
 
 
 def _partner(path: Path, suffix: str) -> Path:
@@ -72,6 +73,12 @@ def _output_format(out: Path, settings: ApplySettings, recording: Recording) -> 
     named, asked = opening.format_by_name(out.name), settings.output_format
     if named and asked and not asked.startswith(named):
         raise InputError.at("output_format", f'got "{asked}", but the name {out.name} says {named}')
+    if not (asked or named) and out.suffix.lower() not in _NEUTRAL_SUFFIXES:
+        raise InputError.at(
+            "output_format",
+            f"missing, and {out.suffix} is no format that can be written; allowed: a name "
+            f"ending in {', '.join(opening.SUFFIXES)}, or the setting",
+        )
     return asked or named or recording.format
 
 
@@ -94,13 +101,14 @@ def apply(arguments: Namespace) -> int:
         if out == _PIPE or (out.exists() and not out.is_file() and not out.is_dir()):
             pipe = sys.stdout.buffer if out == _PIPE else stack.enter_context(out.open("wb"))
             return show(_to_pipe(run, pipe, format), arguments, sys.stderr)
+        read = {*inputs, arguments.scenario, arguments.rays} - {_PIPE, None}
         paths = output_paths(out, format)
         for path in paths:
             if path.is_dir():
                 raise InputError.at("--out", f"got the directory {path}; allowed: a file name")
-            if path.exists() and any(each != _PIPE and path.samefile(each) for each in inputs):
+            if path.exists() and any(path.samefile(each) for each in read):
                 raise InputError.at(
-                    "--out", f"got {path}, which is the input; allowed: another file"
+                    "--out", f"got {path}, which is an input; allowed: another file"
                 )
         writable_directory(out.parent)
         report = run(partial(FileWriter, out))

@@ -14,6 +14,7 @@ from fadeworks.cli.common import read_scenario, read_settings, show, writable_di
 
 
 def _save(path: Path, chunks: Iterable[bytes]) -> None:
+    path = path.resolve()  # a link stays a link
     partial = path.with_name(path.name + ".partial")
     try:
         with partial.open("wb") as file:
@@ -60,6 +61,10 @@ def bundle(arguments: Namespace) -> int:
     settings = BundleSettings.parse(read_settings(arguments.set))
     if arguments.out.is_dir():
         raise InputError.at("--out", f"got the directory {arguments.out}; allowed: a file name")
+    if arguments.out.exists() and (
+        not arguments.out.is_file() or arguments.out.samefile(arguments.scenario)
+    ):
+        raise InputError.at("--out", f"got {arguments.out}; allowed: a plain file, not the input")
     writable_directory(arguments.out.parent)
     built = build_bundle(scenario, rays, settings)
     _save(arguments.out, [built.archive])

@@ -12,6 +12,8 @@ from channels_core.simulation import simulate
 from tests.support.scenarios import mimo, tdl, von_mises
 
 ONE_TAP = {"delays_s": [0], "powers_db": [0]}
+TWO_TAPS = {"delays_s": [0, 1e-6], "powers_db": [0, 0]}
+AHEAD = {"k_factor": 1, "los_angle_deg": 0}
 AWKWARD = [
     ONE_TAP,
     ONE_TAP | {"antennas": mimo(3, 2, "high"), "k_factor_db": 40},
@@ -22,7 +24,10 @@ AWKWARD = [
         "spectra": ["direct", "rice", "flat"],
     },
     {"profile": "EPA", "antennas": mimo(1, 2, {"kind": "full", "matrix": [[0, 0], [0, 1]]})},
-    {"profile": "EPA", "spectrum": von_mises(10, 0), "k_factor": 1, "los_angle_deg": 0},
+    {"profile": "EPA", "spectrum": von_mises(10, 0), "survey_periods": 2e5} | AHEAD,
+    TWO_TAPS | {"k_factors": [100, 100], "los_angles_deg": [0, 180]},
+    TWO_TAPS | {"spectra": ["direct", "direct"], "los_angles_deg": [0, 90]},
+    TWO_TAPS | {"k_factors": [9, 4], "los_phases_deg": [0, 130]},
     {"profile": "EPA", "generator": {"cisoids": 8}},
     {"profile": "EPA", "max_doppler_hz": 500, "sample_rate_hz": 1000},
     {"profile": "EPA", "antennas": mimo(8, 2, "high", array="cross_polarized")},
@@ -100,6 +105,19 @@ def test_the_figures_of_two_equal_taps_have_closed_forms():
             value, rel=1e-4 if "capacity" in name else 1e-6
         )
         assert metrics[name].value == pytest.approx(value, rel=0.01)
+
+
+def test_the_coherence_bandwidth_is_found_past_the_ripple_of_a_weak_far_echo():
+    metrics = simulate(tdl(delays_s=[0, 1e-8, 2e-5], powers_db=[0, 0, -15])).metrics
+    echo = 10**-1.5 / (2 + 10**-1.5)
+    expected = np.arccos((0.5 + echo) / (1 - echo)) / (np.pi * 1e-8)
+    assert metrics["coherence_bandwidth_hz"].theory == pytest.approx(expected, abs=1e5)
+
+
+def test_lines_of_sight_that_add_in_step_are_said_to():
+    scenario = tdl(**TWO_TAPS, k_factors=[9, 9], los_phases_deg=[0, 60], sample_rate_hz=400)
+    at_carrier = Channel(scenario.ray_table(), 400).gains(0, 40_000).sum(axis=2)
+    assert f"{10 * np.log10(np.mean(np.abs(at_carrier) ** 2)):+.1f} dB" in scenario.remarks()[0]
 
 
 def test_the_capacity_of_two_by_two_is_telatars():

@@ -49,6 +49,24 @@ def test_the_output_is_exact_to_60_db(case, start):
     assert np.linalg.norm(error) < 10 ** (-70 / 20) * np.linalg.norm(expected)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_random_channels_with_whole_delays_equal_a_direct_sum(seed):
+    """Among them are windows of a single tap, whose blocks do not overlap at all."""
+    rng = np.random.default_rng(seed)
+    delays = rng.integers(rng.choice([1, 30, 3000]), size=rng.integers(1, 5))
+    scenario = tdl(
+        delays_s=(delays / RATE).tolist(),
+        powers_db=[0] * delays.size,
+        antennas=mimo(*rng.integers(1, 5, size=2).tolist()),
+        max_doppler_hz=float(rng.choice([0, 5, 91, 2000, 1e5])),
+    )
+    fading, count, start = channel(scenario), int(rng.integers(1, 30_000)), int(rng.integers(WEEK))
+    x = white(fading.shape[1], count)
+    delayed = np.array([np.pad(x, ((0, 0), (delay, 0)))[:, :count] for delay in delays])
+    expected = np.einsum("rtpn,ptn->rn", fading.gains(start, count), delayed)
+    assert np.abs(fading.apply(x, start) - expected).max() < 1e-5
+
+
 @pytest.mark.parametrize("fraction", [1e-5, 0.01, 0.25, 0.5, 0.77, 0.999])
 def test_a_fractional_delay_at_every_frequency_of_the_passband(fraction):
     impulse = np.arange(1000) == 100

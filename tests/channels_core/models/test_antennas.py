@@ -141,7 +141,7 @@ def full(*rows):
         (full([1, "0.5j"], ["0.5j", 1]), "allowed: a Hermitian matrix"),
         (full([1]), "got 1 rows of 1; allowed with these antennas: 2 rows of 2"),
         (full([1, 0], [1]), "got 2 rows with lengths [1, 2]"),
-        (full([1, 0], [0, "nan"]), 'got "nan" in row 2, column 2'),
+        (full([1, 0], [0, "nan"]), 'correlation.matrix: got "nan" in row 2, column 2'),
         (full([1, 0], [None, 1]), "got null in row 2, column 1"),
         (full([0, 0], [0, 0]), "only zeros"),
         (mimo(2, 2, "hgih"), "did you mean high"),

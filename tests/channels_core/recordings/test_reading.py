@@ -104,11 +104,15 @@ def test_sigmf_types_read_as_the_library_reads_them(datatype, tmp_path):
 def test_sigmf_headers_and_raw_files():
     data = X.T.tobytes()
     wrapped = pair(
-        b"head" + data + b"!", captures=[{"core:header_bytes": 4}], trailing_bytes=1, num_channels=2
+        b"head" + data + b"!",
+        captures=[{"core:header_bytes": 4}],
+        trailing_bytes=1.0,
+        num_channels=2,
     )
     assert np.array_equal(read(wrapped, 2)[0], X)
     assert np.array_equal(read({"X.CFILE": data}, 2)[0], X)
     assert np.array_equal(read({"x.bin": data}, 2, format="cf32")[0], X)
+    assert "its name says cf32" in read({"x.cf32": data}, format="ci16")[1].warnings[0]
     assert read({"x.ci16": np.array([16384, -32768], "<i2").tobytes()})[0] == [[0.5 - 1j]]
     assert np.array_equal(read({"misnamed.cf32": npy(X)["x.npy"]}, 2)[0], X)
 

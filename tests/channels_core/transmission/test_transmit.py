@@ -18,12 +18,12 @@ SCENARIO = tdl(sample_rate_hz=10e6, antennas=mimo(2, 3, "medium"))
 X = (0.1 * band_limited(2, 800_000)).astype(np.complex64)
 
 
-def send(x=X, scenario=SCENARIO, pipe=False, rate_hz=None, **settings):
+def send(x=X, scenario=SCENARIO, pipe=False, rate_hz=None, carrier_hz=None, **settings):
     file, out = io.BytesIO(x.T.astype("<c8").tobytes()), io.BytesIO()
     recording = (
         open_pipe(file, "cf32", len(x)) if pipe else open_recording({"x.cf32": file}, len(x))
     )
-    recording.sample_rate_hz = rate_hz
+    recording.sample_rate_hz, recording.carrier_hz = rate_hz, carrier_hz
     report = transmit(
         scenario, None, recording, partial(RawWriter, out), ApplySettings.parse(settings)
     )
@@ -83,6 +83,9 @@ def test_the_recordings_rate_wins_and_that_is_said():
     ("x", "settings", "words"),
     [
         (white(2, 50_000), {}, "outside the middle 80%"),
+        (white(2, 2**18) * (np.arange(2**18) % 2048 >= 256), {"pipe": True}, "outside the middle"),
+        (np.full((2, 9), 1e-40), {}, "Integers that are read as floats"),
+        (X[:1, :9], {"scenario": tdl(speed_mps=3, carrier_hz=2e9), "carrier_hz": 8e8}, "800 MHz"),
         (np.zeros((2, 1)), {}, "all zeros"),
         (X[:1, :999], {"scenario": tdl()}, "states no sample rate"),
         (X[:, :999], {"gain_db": -70, "output_format": "ci16"}, "few int16 steps"),

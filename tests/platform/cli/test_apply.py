@@ -40,6 +40,13 @@ def test_a_real_recording_keeps_its_annotations(capsys):
     assert (report["files"], report["warnings"]) == (["y.sigmf-data", "y.sigmf-meta"], [])
 
 
+def test_a_link_is_written_through_and_the_carrier_is_recorded(tmp_path):
+    (tmp_path / "s.json").write_text(json.dumps(DOCUMENT | {"carrier_hz": 2e9}))
+    (tmp_path / "link.sigmf").symlink_to("target.sigmf")
+    assert main(["apply", "s.json", "x.cf32", "--out", "link.sigmf"]) == 0
+    assert sigmf.fromfile("target.sigmf").get_captures()[0]["core:frequency"] == 2e9
+
+
 def test_in_a_pipe_samples_and_report_part_ways():
     done = piped(X.tobytes(), "--set", "input_format=cf32", "--json")
     assert np.abs(np.frombuffer(done.stdout, "<c8") - channel(DOCUMENT).apply(X)[0]).max() < 1e-6
@@ -69,7 +76,9 @@ def test_a_described_format_needs_no_setting_in_a_pipe():
     ("arguments", "words"),
     [
         (["none.cf32", "--out", "y.cf32"], "none.cf32: No such file"),
-        (["x.cf32", "--out", "./x.cf32"], "which is the input"),
+        (["x.cf32", "--out", "./x.cf32"], "which is an input"),
+        (["x.cf32", "--out", "s.json", "--set", "output_format=cf32"], "which is an input"),
+        (["x.cf32", "--out", "y.npz"], ".npz is no format that can be written"),
         (["x.cf32", "--out", "."], "got the directory"),
         (["x.cf32", "--out", "y.npy", "--set", "output_format=mat"], "the name y.npy says npy"),
         (["x.cf32", "--out", "y.npy", "--set", "snr=3"], "did you mean snr_db"),

@@ -58,6 +58,7 @@ def test_a_bundle_takes_settings_and_a_failed_check_is_status_1(fadeworks):
         (["run", "--rays", "s.json"], {}, "not a ray table"),
         (["run", "--out", "s.json"], {}, "--out: cannot make the directory"),
         (["run", "--format", "csv"], {}, "--format: needs --out"),
+        (["bundle", "--out", "s.json"], {}, "not the input"),
         (["bundle", "--out", "."], {}, "allowed: a file name"),
         (["bundle", "--out", "b", "--set", "word_bits"], {}, "KEY=VALUE"),
         (["bundle", "--out", "b", "--set", "word_bits=wide"], {}, "allowed: 16, 18, 24, 32"),
