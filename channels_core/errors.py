@@ -30,6 +30,15 @@ class InputError(FadeworksError, ValueError):
     def at(cls, field: str, message: str) -> "InputError":
         return cls([Problem(field, message)])
 
+    def about(self, file: str) -> "InputError":
+        """Naming the file, and still the setting where there is one."""
+        return InputError(
+            [
+                Problem(field, f"{message} (in {file})" if field else f"{file}: {message}")
+                for field, message in self.problems
+            ]
+        )
+
     @classmethod
     @contextmanager
     def under(cls, parent: str) -> Iterator[None]:

@@ -1,6 +1,9 @@
 """A report is plain data. The API, the dashboard and the terminal all show the same one."""
 
+import csv
+import io
 import math
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,8 +14,9 @@ from channels_core.specs.quantities import format_quantity, prefixed
 from channels_core.version import __version__
 
 Status = Literal["pass", "fail", "too_short"]
-Role = Literal["simulated", "theory", "design"]
+Role = Literal["simulated", "measured", "theory", "design"]
 STATUS_WORDS: dict[Status, str] = {"pass": "pass", "fail": "FAIL", "too_short": "run too short"}
+_SHOWN_ROWS = 20
 
 
 class _Data(BaseModel):
@@ -24,10 +28,15 @@ class Metric(_Data):
     value: float | None
     unit: str = ""
     theory: float | None = None
+    interval: tuple[float, float] | None = None  # of 95% confidence
 
     @property
     def value_text(self) -> str:
         return figure(self.value, self.unit)
+
+    @property
+    def interval_text(self) -> str:
+        return " to ".join(figure(end, self.unit) for end in self.interval or ())
 
     @property
     def theory_text(self) -> str:
@@ -70,7 +79,7 @@ class Check(_Data):
 
 
 class Series(_Data):
-    """One curve. `role` says whether it is from samples, from theory or from the ray table."""
+    """One curve. `role` says whether it is simulated, measured, from theory or from a design."""
 
     name: str
     role: Role
@@ -97,11 +106,54 @@ class Plot(_Data):
     y_label: str
     series: list[Series] = []
     image: Image | None = None
+    log_x: bool = False
     log_y: bool = False
     from_zero: bool = False
     stem_floor: float = 0.0  # the level that stems rise from
     wide: bool = False
     caption: str = ""
+
+
+Cell = str | float | None
+
+
+class Sheet(_Data):
+    """A table of results. Its columns' names carry their units."""
+
+    name: str
+    title: str
+    columns: list[str]
+    rows: list[list[Cell]]
+
+    @property
+    def first_rows(self) -> list[list[str]]:
+        def text(cell: Cell) -> str:
+            return "" if cell is None else cell if isinstance(cell, str) else f"{cell:.5g}"
+
+        return [list(map(text, row)) for row in self.rows[:_SHOWN_ROWS]]
+
+    def to_csv(self) -> str:
+        """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+        out = io.StringIO()
+        rows: list[Sequence[Cell]] = [self.columns, *self.rows]
+        csv.writer(out).writerows(
+            [f"'{c}" if isinstance(c, str) and c.startswith(tuple("=+-@\t\r")) else c for c in row]
+            for row in rows
+        )
+        return out.getvalue()
+
+
+class Contents(_Data):
+    """What a measurement file holds."""
+
+    kind: str
+    format: str
+    points: int
+    traces: list[str]
+    axis_start: float | None = None
+    axis_stop: float | None = None
+    axis_unit: str | None = None
+    questions: list[str] = []  # the settings that it still needs
 
 
 class Report(_Data):
@@ -111,6 +163,8 @@ class Report(_Data):
     metrics: dict[str, Metric]
     checks: list[Check]
     plots: list[Plot]
+    tables: list[Sheet] = []
+    contents: Contents | None = None
     warnings: list[str] = []
     notes: list[str] = []
     files: list[str] = []
@@ -126,7 +180,8 @@ class Report(_Data):
         lines = [self.title, ""]
         for metric in self.metrics.values():
             theory = f"  (theory {metric.theory_text})" if metric.theory_text else ""
-            lines.append(f"  {metric.label:<38} {metric.value_text}{theory}")
+            interval = f"  (95%: {metric.interval_text})" if metric.interval else ""
+            lines.append(f"  {metric.label:<38} {metric.value_text}{theory}{interval}")
         lines.append("")
         lines += [
             f"  {check.status_text:<14} {check.label:<34} {check.value_text}, "
@@ -134,7 +189,7 @@ class Report(_Data):
             for check in self.checks
         ]
         remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
-        return "\n".join([*lines, "", *remarks]).rstrip()
+        return "\n".join([*lines, *[""] * bool(self.checks), *remarks]).rstrip()
 
 
 def figure(value: float | None, unit: str, digits: int = 4) -> str:
@@ -165,6 +220,13 @@ def series(
         y=[finite(float(f"{value:.5g}")) for value in np.asarray(y, float)],
         style=style,
     )
+
+
+def sheet(name: str, title: str, columns: list[str], rows: Iterable[Iterable[object]]) -> Sheet:
+    def cell(value: object) -> Cell:
+        return value if value is None or isinstance(value, str) else finite(float(value))  # type: ignore[arg-type]
+
+    return Sheet(name=name, title=title, columns=columns, rows=[list(map(cell, r)) for r in rows])
 
 
 def image(

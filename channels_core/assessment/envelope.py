@@ -16,6 +16,10 @@ def decibels(amplitude: ArrayLike) -> Floats:
         return np.asarray(20 * np.log10(np.abs(amplitude), dtype=float))
 
 
+def power_decibels(power: ArrayLike) -> Floats:
+    return decibels(power) / 2
+
+
 def _at_shares(run: Run, shares: ArrayLike) -> Integers:
     """The counter's levels below which the reference spends these shares of the time."""
     return np.searchsorted(run.process.rice.cdf(run.levels.levels), np.asarray(shares))

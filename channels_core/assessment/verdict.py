@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channels_core.report import Check, Metric, Plot, Report, Status, figure, finite
+from channels_core.report import Check, Metric, Plot, Report, Sheet, Status, figure, finite
 
 SIGMAS = 4.5
 _UNSETTLED = 4  # this far beyond its resolution a tolerance is itself not to be trusted
@@ -28,6 +28,7 @@ class Findings:
     metrics: dict[str, Metric] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
+    tables: list[Sheet] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -35,9 +36,17 @@ class Findings:
         return Report(title=title, **vars(self))
 
     def measure(
-        self, name: str, label: str, value: float, unit: str = "", theory: float | None = None
+        self,
+        name: str,
+        label: str,
+        value: float,
+        unit: str = "",
+        theory: float | None = None,
+        interval: ArrayLike | None = None,
     ) -> None:
+        low, high = np.full(2, np.nan) if interval is None else np.asarray(interval, float)
         self.metrics[name] = Metric(
+            interval=(low, high) if np.isfinite([low, high]).all() else None,
             label=label,
             value=finite(value),
             unit=unit,

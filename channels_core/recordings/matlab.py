@@ -22,7 +22,7 @@ from channels_core.recordings.recording import (
 from channels_core.specs.problems import shown
 
 # Without case or underscores. The last of each are Tektronix's and Keysight's.
-_RATE_NAMES = ("sampleratehz", "fs", "samprate", "samplingrate", "samplerate")
+RATE_NAMES = ("sampleratehz", "fs", "samprate", "samplingrate", "samplerate")
 _SPACING_NAME = "xdelta"
 _CARRIER_NAMES = ("carrierhz", "fc", "centerfrequency", "centerfreq", "inputcenter")
 _LARGEST_CHUNK = 2**27
@@ -135,7 +135,7 @@ def read_mat(file: IO[bytes], channels: int, variable: str | None) -> Recording:
     recording = chosen.read(channels)
     recording.warnings += [] if chosen.is_complex else [REAL_WARNING]
     spacings = _scalars(arrays, (_SPACING_NAME,))
-    rates = _scalars(arrays, _RATE_NAMES) | {k: 1 / v for k, v in spacings.items() if v}
+    rates = _scalars(arrays, RATE_NAMES) | {k: 1 / v for k, v in spacings.items() if v}
     if all(math.isclose(rate, max(rates.values())) for rate in rates.values()):
         recording.sample_rate_hz = next(iter(rates.values()), None)
     else:

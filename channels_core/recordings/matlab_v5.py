@@ -114,8 +114,8 @@ def _variable(open_at: Callable[[int], Readable], order: str) -> Variable | None
     )
 
 
-def numeric_variables(file: IO[bytes]) -> Iterator[Variable]:
-    """Those at the top level: structures, cells and text are passed over."""
+def _elements(file: IO[bytes]) -> Iterator[tuple[Callable[[int], Readable], str, int | None]]:
+    """For each at the top level: how to read it, the byte order, and its size if not compressed."""
     order = "<" if Cursor(file, 126).read(2) == b"IM" else ">"
     position, end = 128, size_of(file)
     while position < end:
@@ -123,9 +123,24 @@ def numeric_variables(file: IO[bytes]) -> Iterator[Variable]:
         if position + 8 + size > end:
             raise InputError("the MAT-file was cut short")
         if kind == _COMPRESSED:
-            open_at = partial(_inflating_from, file, position + 8)
+            yield partial(_inflating_from, file, position + 8), order, None
         else:
-            open_at, size = partial(_plain_from, file, position), size + -size % 8
-        if variable := _variable(open_at, order):
-            yield variable
+            size += -size % 8
+            yield partial(_plain_from, file, position), order, size
         position += 8 + size
+
+
+def numeric_variables(file: IO[bytes]) -> Iterator[Variable]:
+    """Those at the top level: structures, cells and text are passed over."""
+    return filter(None, (_variable(open_at, order) for open_at, order, _ in _elements(file)))
+
+
+def unpacked_size(file: IO[bytes], limit: int) -> int:
+    """Counted, and not taken on trust, until it passes the limit."""
+    total = 0
+    for open_at, order, size in _elements(file):
+        reader, claimed = open_at(0), _tag(open_at, 0, order)[1]
+        total += size or (claimed if claimed > limit else 0)
+        while size is None and total <= limit and (data := reader.read(2**22)):
+            total += len(data)
+    return total

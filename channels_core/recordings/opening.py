@@ -91,11 +91,14 @@ def _open_one(
 
 def open_recording(
     files: Mapping[str, IO[bytes]],
-    channels: int,
+    channels: int | None,
     format: str | None = None,
     variable: str | None = None,
 ) -> Recording:
-    """One open file by its name, or the two of a SigMF pair, for so many transmit antennas."""
+    """One open file by its name, or the two of a SigMF pair, for so many transmit antennas.
+
+    With None, SigMF has as many as it says, and any other format one.
+    """
     meta = next((name for name in files if name.lower().endswith(sigmf.META)), None)
     name = meta or next(iter(files))
     try:
@@ -106,8 +109,8 @@ def open_recording(
         elif len(files) > 1:
             raise InputError(f"comes with others, {shown(list(files))}; allowed: one recording")
         else:
-            recording = _open_one(name, files[name], format, channels, variable)
-        if recording.channels != channels:
+            recording = _open_one(name, files[name], format, channels or 1, variable)
+        if channels not in (None, recording.channels):
             raise InputError(
                 f"got {recording.channels} channels; allowed: {channels}, one for each transmit "
                 "antenna of the scenario"

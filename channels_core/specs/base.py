@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     Strict,
@@ -25,17 +26,30 @@ def _whole(value: object) -> object:
 Real = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Text = Annotated[str, Strict(), Field(max_length=100, pattern=r"^[^\x00-\x1f]*$")]
+# A trace or a column may be named by its number.
+Label = Annotated[
+    str,
+    Field(max_length=1000, pattern=r"^[^\x00-\x1f]*$"),
+    BeforeValidator(lambda value: str(value) if type(value) is int else value),
+]
 _WHOLE = (int, Whole | None)
 
 
 def field(
-    default: Any = ..., *, title: str, help: str, unit: str = "", section: str = "", **bounds: Any
+    default: Any = ...,
+    *,
+    title: str,
+    help: str,
+    unit: str = "",
+    section: str = "",
+    names_file: bool = False,
+    **bounds: Any,
 ) -> Any:
     """A spec field. Forms, OpenAPI, error messages and the manual all read these attributes.
 
     A `section` starts a heading in a form, which covers the fields that follow.
     """
-    extra: dict[str, Any] = {"x-unit": unit, "x-section": section}
+    extra: dict[str, Any] = {"x-unit": unit, "x-section": section, "x-file": names_file}
     return Field(
         default,
         title=title,

@@ -45,6 +45,10 @@ class Node:
         return str(self.schema.get("x-section", ""))
 
     @property
+    def names_file(self) -> bool:
+        return bool(self.schema.get("x-file"))
+
+    @property
     def default(self) -> Any:
         return self.schema.get("default")
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from channels_core.arrays import Floats
 from channels_core.assessment.accuracy import SAMPLE_ERROR_LIMIT
-from channels_core.assessment.envelope import decibels
+from channels_core.assessment.envelope import decibels, power_decibels
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.engine.delays import PASSBAND
 from channels_core.recordings.writing import FULL_SCALE, RawWriter
@@ -17,10 +16,6 @@ from channels_core.transmission.passage import Passage
 _DELAY_ERROR_LIMIT_DB = -60.0
 _ROLES: tuple[Role, Role] = ("theory", "simulated")
 _QUIET_STEPS = 10  # an int16 output with an RMS under this has less than 28 dB over its rounding
-
-
-def _power_db(power: float | Floats) -> Floats:
-    return decibels(np.sqrt(power))
 
 
 def _assess_accuracy(passage: Passage, findings: Findings) -> None:
@@ -63,16 +58,16 @@ def _assess_noise(passage: Passage, snr_db: float, findings: Findings) -> None:
     samples = passage.received.samples
     noise, values = passage.noise_energy / samples, samples * passage.channel.shape[0]
     tolerance = Tolerance(10 / np.log(10) * SIGMAS / np.sqrt(values), 1e-3, 0.25)
-    measured_db, wanted_db = _power_db(noise), _power_db(passage.noise_power)
+    measured_db, wanted_db = power_decibels(noise), power_decibels(passage.noise_power)
     findings.compare("noise_power", "Noise power", measured_db, wanted_db, tolerance, "dB")
-    snr = float(_power_db(passage.received.power) - measured_db)
+    snr = float(power_decibels(passage.received.power) - measured_db)
     findings.measure("snr_db", "SNR in this stretch of fading", snr, "dB", snr_db)
 
 
 def _assess_levels(passage: Passage, writer: RawWriter, gain_db: float, findings: Findings) -> None:
     sent, received = passage.sent, passage.received
     noisy = received.power + passage.noise_energy / received.samples
-    input_db, output_db = float(_power_db(sent.power)), float(_power_db(noisy)) + gain_db
+    input_db, output_db = float(power_decibels(sent.power)), float(power_decibels(noisy)) + gain_db
     findings.measure("input_power_db", "Input power per antenna", input_db, "dB")
     findings.measure("output_power_db", "Output power per antenna", output_db, "dB")
     findings.measure("clipped_samples", "Clipped output samples", writer.clipped)
@@ -110,7 +105,7 @@ def _plots(passage: Passage) -> list[Plot]:
             y_label="Power per antenna (dB)",
             wide=True,
             series=[
-                series(name, role, at * time_scale / rate_hz, _power_db(power))
+                series(name, role, at * time_scale / rate_hz, power_decibels(power))
                 for name, role, (at, power) in zip(names, _ROLES, in_time, strict=True)
             ],
         ),
@@ -125,7 +120,7 @@ def _plots(passage: Passage) -> list[Plot]:
                     name,
                     role,
                     FREQUENCIES * rate_hz * scale,
-                    _power_db(each.spectrum() * BINS / rate_hz),
+                    power_decibels(each.spectrum() * BINS / rate_hz),
                 )
                 for name, role, each in zip(names, _ROLES, monitors, strict=True)
             ],

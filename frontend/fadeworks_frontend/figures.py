@@ -3,12 +3,13 @@
 import html
 from typing import Any
 
-from channels_core.report import Image, Plot, Role, Series
+from channels_core.report import Image, Plot, Report, Role, Series
 
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 _COLOURS: dict[Role, tuple[str, ...]] = {
     "simulated": ("#0072B2", "#009E73"),
-    "theory": ("#D55E00", "#CC79A7"),
+    "measured": ("#0072B2", "#009E73", "#CC79A7", "#E69F00"),
+    "theory": ("#D55E00", "#CC79A7", "#000000", "#E69F00", "#56B4E9"),
     "design": ("#444444", "#E69F00"),
 }
 _SYMBOLS = ("circle-open", "diamond-open")
@@ -20,7 +21,7 @@ def _plain(text: str) -> str:
 
 
 def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
-    colour = _COLOURS[series.role][nth_of_role % 2]
+    colour = _COLOURS[series.role][nth_of_role % len(_COLOURS[series.role])]
     trace: dict[str, Any] = {
         "type": "scatter",
         "name": _plain(series.name),
@@ -33,7 +34,7 @@ def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
         return trace | {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
     marker = {
         "color": colour,
-        "size": 6,
+        "size": 6 if len(series.x) < 200 else 3,
         "symbol": _SYMBOLS[nth_of_role % 2],
         "line": {"width": 1.5},
     }
@@ -67,6 +68,10 @@ def _axis(label: str) -> dict[str, Any]:
     }
 
 
+def figures(*reports: Report | None) -> dict[str, Any]:
+    return {plot.name: figure(plot) for report in reports if report for plot in report.plots}
+
+
 def figure(plot: Plot) -> dict[str, Any]:
     roles = [series.role for series in plot.series]
     y_axis = _axis(plot.y_label)
@@ -80,7 +85,7 @@ def figure(plot: Plot) -> dict[str, Any]:
     return {
         "data": [_heatmap(plot.image), *traces] if plot.image else traces,
         "layout": {
-            "xaxis": _axis(plot.x_label),
+            "xaxis": _axis(plot.x_label) | ({"type": "log"} if plot.log_x else {}),
             "yaxis": y_axis,
             "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
             "margin": {"l": 60, "r": 12, "t": 30, "b": 45},

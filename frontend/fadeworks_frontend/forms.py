@@ -45,12 +45,22 @@ class ScenarioForm(forms.Form):
     )
 
 
-class NewScenarioForm(ScenarioForm):
+class _TeamForm(forms.Form):
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["team"] = forms.ModelChoiceField(
             Team.objects.visible_to(user), empty_label=None
         )
+
+
+class NewScenarioForm(_TeamForm, ScenarioForm):
+    pass
+
+
+class UploadForm(_TeamForm):
+    name = forms.CharField(
+        max_length=NAME_LENGTH, required=False, help_text="By default the first file's."
+    )
 
 
 class RevisionForm(ScenarioForm):

@@ -61,6 +61,8 @@ class SpecForm:
         self._root, self._prefix = outline(spec), prefix
         self._texts = dict(texts)
         self._problems: list[Problem] = []
+        self.suggestions: dict[str, list[str]] = {}  # for text fields, by path
+        self.files: list[tuple[str, str]] = []  # that a field may name, each with its label
 
     @classmethod
     def of(cls, spec: type[Spec], document: Mapping[str, Any], prefix: str = "") -> Self:
@@ -184,6 +186,8 @@ class SpecForm:
             control.widget, control.value = "select", text or to_text(node, node.default)
             control.options = [(str(c), f"{c} {node.unit}".strip()) for c in node.choices]
             control.options[:0] = [("", "default")] if node.default is None else []
+        elif node.names_file:
+            control.widget, control.options = "select", [("", "none"), *self.files]
         elif node.shape == "list":
             control.widget, control.placeholder = "textarea", "One per line"
         elif node.shape == "matrix":
@@ -195,7 +199,7 @@ class SpecForm:
             control.widget, control.value = "checkbox", "" if text == "False" else text
         else:
             control.placeholder = to_text(node, node.default) or node.unit
-            control.suggestions = node.schema.get("examples", [])
+            control.suggestions = self.suggestions.get(path, node.schema.get("examples", []))
         return control
 
     def controls(self) -> list[Control]:

@@ -21,6 +21,7 @@ urlpatterns = [
     path("scenarios/<uuid:pk>/", scenarios.scenario, name="scenario"),
     path("scenarios/<uuid:pk>/edit/", editor.edit_scenario, name="edit-scenario"),
     path("uploads/", uploads.uploads, name="uploads"),
+    path("uploads/<uuid:pk>/", uploads.upload, name="upload"),
     path("uploads/<uuid:pk>/delete/", uploads.delete, name="delete-upload"),
     path("jobs/", jobs.jobs, name="jobs"),
     path("jobs/<uuid:pk>/", jobs.job, name="job"),

@@ -102,6 +102,7 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 DATABASE_UPLOAD_BYTES = 32 * 2**20  # a larger file goes to the default storage
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each is held open; a larger campaign comes as a zip
 LARGEST_UPLOAD_BYTES = 32 * 2**30
 
 REST_FRAMEWORK = {

@@ -15,6 +15,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from channels_core import channel
+from examples.synthetic import write_examples
+from tests.support.shared import shared
 from tests.support.signals import band_limited
 from tests.support.tools import require
 
@@ -193,8 +195,76 @@ def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
     )
     assert np.mean(np.abs(noise) ** 2) == pytest.approx(2e-6, rel=0.02)
     page.get_by_role("link", name="Uploads").click()
-    picture(page, "uploads")
+    page.get_by_role("link", name="two antennas.npy").click()
     assert download(page, "two antennas.npy", tmp_path).stat().st_size > signal.nbytes
+
+
+def upload(page, *paths):
+    page.get_by_role("link", name="Uploads").click()
+    field(page, "Files").set_input_files(paths)
+    press(page, "Upload")
+    expect(page.get_by_role("heading", name="Analyse")).to_be_visible()
+
+
+def test_from_a_real_sweep_to_the_fitted_scenarios_dashboard(signed_in):
+    page = signed_in
+    upload(page, shared("samples/channel-sweep/zva40_4-8ghz_direct_9m.mat"))
+    expect(page.locator(".lead").first).to_contain_text("Sweep (mat): 3 traces")
+    expect(page.locator("[data-plot=preview] .scatterlayer .trace")).to_have_count(3)
+    field(page, "Threshold under the peak").fill("30 dB")
+    picture(page, "upload")
+    press(page, "Run the analysis")
+    expect(page.locator(".metrics .card").first).to_contain_text(re.compile(r"spread\s*49 ns"))
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(4)
+    press(page, "Fit and simulate")
+    expect(page.get_by_role("alert").first).to_contain_text("the measurement cannot give it")
+    picture(page, "delay-profile")
+    field(page, "Maximum Doppler").fill("20 Hz")
+    field(page, "Sample rate").fill("30.72 MHz")
+    press(page, "Fit and simulate")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.locator(".lead")).to_contain_text("24-tap table, 20 Hz Doppler")
+    expect(page.locator("#fit .plot:has(.scatterlayer .trace)")).to_have_count(3)
+    picture(page, "fitted")
+    page.locator("#fit").get_by_role("link", name="zva40").click()
+    expect(page.locator("h1")).to_have_text("zva40_4-8ghz_direct_9m.mat")
+
+
+def test_the_upload_page_asks_and_every_analysis_has_a_dashboard(signed_in, tmp_path):
+    page = signed_in
+    write_examples(tmp_path)
+    upload(page, tmp_path / "synthetic_fading.npy")
+    expect(page.locator(".notice")).to_contain_text("the file has no axis")
+    field(page, "Sample spacing").fill("1 ms")
+    press(page, "Update the preview")
+    expect(page.locator(".metrics")).to_contain_text("20 s")
+    press(page, "Run the analysis")
+    expect(page.locator("#table-laws tbody tr").first).to_contain_text("Rice")
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(5)
+    picture(page, "fading")
+    press(page, "Fit and simulate")
+    expect(page.locator("#fit .plot:has(.scatterlayer .trace)")).to_have_count(2)
+
+    upload(page, tmp_path / "synthetic_campaign.zip")
+    expect(page.locator("#table-campaign tbody tr")).to_have_count(20)
+    page.get_by_role("link", name="Path loss").click()
+    press(page, "Run the analysis")
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(3)
+    picture(page, "path-loss")
+
+    upload(page, tmp_path / "synthetic_pulse.csv")
+    upload(page, tmp_path / "synthetic_echoes.csv")
+    page.get_by_role("link", name="CLEAN").click()
+    press(page, "Run the analysis")
+    expect(page.get_by_role("alert")).to_contain_text("template: missing")
+    page.get_by_role("link", name="Change the settings").click()
+    field(page, "Template").select_option(index=1)
+    press(page, "Run the analysis")
+    expect(page.locator("#table-paths tbody tr")).to_have_count(5)
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(5)
+    picture(page, "clean")
+    page.get_by_role("link", name="Uploads").click()
+    picture(page, "uploads")
 
 
 def test_cancelling_a_running_job(signed_in):

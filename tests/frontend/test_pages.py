@@ -35,9 +35,7 @@ def test_a_wrong_setting_does_not_cost_a_second_upload(page, scenario):
     ).text
     upload = scenario.team.uploads.get()
     assert f'value="{upload.pk}" selected' in text
-    assert (
-        "needs a recording" in page.post(scenario.get_absolute_url(), {"operation": "apply"}).text
-    )
+    assert "apply needs one" in page.post(scenario.get_absolute_url(), {"operation": "apply"}).text
     page.post(scenario.get_absolute_url(), {"operation": "apply", "upload": upload.pk})
     assert upload.jobs.get().operation == "apply"
 

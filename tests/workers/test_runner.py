@@ -8,7 +8,9 @@ import pytest
 from django.conf import settings
 from django.utils.timezone import now
 
+from channels_core.analysis.base import Outcome
 from channels_core.errors import FadeworksError
+from channels_core.report import Report
 from fadeworks.jobs import queue
 from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
@@ -30,9 +32,9 @@ def after_the_work(monkeypatch):
         real = OPERATIONS["simulate"]
 
         def run(*arguments):
-            report = real.run(*arguments)
+            outcome = real.run(*arguments)
             event()
-            return report
+            return outcome
 
         monkeypatch.setitem(OPERATIONS, "simulate", replace(real, run=run))
 
@@ -66,7 +68,7 @@ def test_a_stale_worker_can_write_nothing(job):
     with pytest.raises(Superseded):
         stale.progress(0.5)
     with pytest.raises(Superseded):
-        stale.succeed([], "pass")
+        stale.succeed([], Outcome(Report(title="", metrics={}, checks=[], plots=[])))
     stale.fail("late")
     job.refresh_from_db()
     assert (job.status, job.attempt, job.progress, job.error) == ("running", 2, 0, "")

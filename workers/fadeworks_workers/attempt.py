@@ -11,7 +11,8 @@ from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
-from fadeworks.jobs.models import Artifact, Job
+from channels_core.analysis.base import Outcome
+from fadeworks.jobs.models import Artifact, Job, Result
 
 HEARTBEAT_S = 3.0
 _PROGRESS_S = 0.25
@@ -74,12 +75,17 @@ class Attempt:
             thread.join()
 
     @transaction.atomic
-    def succeed(self, artifacts: list[Artifact], verdict: str) -> None:
+    def succeed(self, artifacts: list[Artifact], outcome: Outcome) -> None:
+        report, basis = outcome
+        verdict = report.status if report.checks else ""
         if not self._held().update(
             status=Job.Status.SUCCEEDED, progress=1, verdict=verdict, finished_at=Now()
         ):
             raise Superseded
         Artifact.objects.bulk_create(artifacts)
+        Result.objects.create(
+            job=self.job, report=report.model_dump_json(), basis=basis and basis.model_dump()
+        )
 
     def fail(self, reason: str) -> None:
         self._held().update(status=Job.Status.FAILED, error=reason, finished_at=Now())

@@ -15,7 +15,6 @@ from channels_core.errors import FadeworksError
 from channels_core.version import __version__
 from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS, Work
-from fadeworks.scenarios.rays import stored_rays
 from fadeworks_workers.attempt import Attempt, Superseded
 
 logger = logging.getLogger(__name__)
@@ -42,17 +41,15 @@ def _perform(attempt: Attempt) -> None:
             f"The job was submitted to Fadeworks {job.version} and this worker runs "
             f"{__version__}, which may give other samples. Submit it again."
         )
-    scenario, rays = job.revision.spec(job.seed), stored_rays(job.revision, job.seed)
     artifacts: list[Artifact] = []
     settings.SCRATCH_ROOT.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH_ROOT) as scratch:
         options = operation.settings.parse(job.settings)
-        work = Work(scenario, rays, job.upload, Path(scratch), attempt.progress)
-        report = operation.run(work, options)
+        outcome = operation.run(Work(job, Path(scratch), attempt.progress), options)
         try:
-            for name in report.files:
+            for name in outcome.report.files:
                 artifacts.append(_store(job, Path(scratch, name)))
-            attempt.succeed(artifacts, report.status)
+            attempt.succeed(artifacts, outcome)
         except (Superseded, OSError):
             # Not after a database error: the commit may have gone through.
             for artifact in artifacts:

@@ -1,6 +1,7 @@
 """The list of jobs, a job's progress, and its dashboard."""
 
 import uuid
+from functools import partial
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
@@ -10,18 +11,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from channels_core.analysis.catalogue import INSPECT
+from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.errors import InputError
-from fadeworks.jobs import queue, results
+from fadeworks.jobs import fits, queue, results
 from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import BUNDLE_FILE, OPERATIONS
 from fadeworks.teams.accounts import signed_in
-from fadeworks_frontend.figures import figure
+from fadeworks_frontend.figures import figures
+from fadeworks_frontend.spec_form import SpecForm
 
 _PAGE_SIZE = 25
 
 
 def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page[Job]:
-    listed = rows.select_related("revision", "created_by").defer("revision__document")
+    listed = rows.select_related("revision", "upload", "created_by").defer("revision__document")
     return Paginator(listed, _PAGE_SIZE).get_page(request.GET.get("page"))
 
 
@@ -31,20 +35,32 @@ def _visible(request: HttpRequest, pk: uuid.UUID) -> Job:
 
 
 def jobs(request: HttpRequest) -> HttpResponse:
-    page = job_page(request, Job.objects.visible_to(request.user))
+    page = job_page(request, Job.objects.visible_to(request.user).exclude(operation=INSPECT))
     return render(request, "fadeworks/jobs.html", {"page": page})
 
 
 def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     shown = _visible(request, pk)
-    report = results.report_of(shown) if shown.status == Job.Status.SUCCEEDED else None
+    fit_form = (
+        SpecForm(FitSettings, request.POST.dict(), "settings") if fits.can_fit(shown) else None
+    )
+    if fit_form and request.POST:
+        user = signed_in(request.user)
+        if fitted := fit_form.submit(partial(fits.fit_scenario, shown, user)):
+            return redirect(queue.submit(user, fitted.head, "simulate", {}))
+    report = results.report_of(shown)
+    simulated = shown.revision if report and shown.operation == "simulate" else None
+    overlay = fits.overlay(simulated) if simulated else None
     context = {
         "job": shown,
         "operation": OPERATIONS[shown.operation],
         "report": report,
-        "figures": {plot.name: figure(plot) for plot in report.plots} if report else {},
+        "figures": figures(report, overlay),
+        "fit_form": fit_form,
+        "source": simulated and fits.source_of(simulated.scenario),
+        "overlay": overlay,
         "bundle": results.artifact_named(shown, BUNDLE_FILE),
-        "can_bundle": OPERATIONS["bundle"].suits(shown.revision.spec()),
+        "can_bundle": shown.revision and OPERATIONS["bundle"].suits(shown.revision.spec()),
         "outputs": shown.artifacts.filter(name__startswith="output."),
         "gains": results.gains_paths(shown),
     }

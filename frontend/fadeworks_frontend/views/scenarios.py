@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from fadeworks.jobs import queue
+from fadeworks.jobs import fits, queue
 from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Example, Scenario
@@ -16,6 +16,7 @@ from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Team
 from fadeworks.uploads.keeping import store_upload
 from fadeworks.uploads.models import Upload
+from fadeworks_frontend.figures import figures
 from fadeworks_frontend.spec_form import SpecForm
 from fadeworks_frontend.views.jobs import job_page
 
@@ -47,9 +48,10 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     forms = {
         name: SpecForm.of(operation.settings, operation.settings().model_dump(), "settings")
         for name, operation in OPERATIONS.items()
+        if operation.takes_scenario
     }
     upload = None
-    if (chosen := request.POST.get("operation", "")) in OPERATIONS:
+    if (chosen := request.POST.get("operation", "")) in forms:
         form = forms[chosen] = SpecForm(
             OPERATIONS[chosen].settings, request.POST.dict(), "settings"
         )
@@ -59,7 +61,11 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         submit = partial(queue.submit, signed_in(request.user), revision, chosen, upload=upload)
         if job := form.submit(submit):
             return redirect(job)
+    overlay = fits.overlay(revision)
     context = {
+        "source": fits.source_of(shown),
+        "overlay": overlay,
+        "figures": figures(overlay),
         "scenario": shown,
         "revision": revision,
         "spec": revision.spec(),

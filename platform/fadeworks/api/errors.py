@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 from rest_framework import exceptions, serializers, status
@@ -45,6 +47,9 @@ def _problems(detail: Any, field: str = "") -> Iterator[Problem]:
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, exceptions.ValidationError):
         error = InputError(list(_problems(error.detail)))
+    if isinstance(error, TooManyFilesSent):
+        most = settings.DATA_UPLOAD_MAX_NUMBER_FILES
+        error = InputError.at("file", f"allowed: up to {most} files; put more in a zip")
     if isinstance(error, InputError):
         body = {"detail": str(error), "errors": [problem._asdict() for problem in error.problems]}
         return Response(body, status.HTTP_400_BAD_REQUEST)

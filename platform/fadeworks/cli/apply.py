@@ -10,49 +10,32 @@ from pathlib import Path
 from typing import IO
 
 from channels_core.errors import InputError
-from channels_core.recordings import opening, sigmf
+from channels_core.recordings import opening
 from channels_core.recordings.recording import Recording
 from channels_core.recordings.writing import FileWriter, RawWriter, output_paths
 from channels_core.report import Report
 from channels_core.transmission.settings import ApplySettings
 from channels_core.transmission.transmit import transmit
-from fadeworks.cli.common import read_scenario, read_settings, show, writable_directory
+from fadeworks.cli.common import (
+    PIPE,
+    input_paths,
+    open_input,
+    read_scenario,
+    read_settings,
+    show,
+    writable_directory,
+)
 
-_PIPE = Path("-")
 _NEUTRAL_SUFFIXES = ("", ".bin", ".dat", ".iq", ".raw", ".out")
-
-
-def _partner(path: Path, suffix: str) -> Path:
-    """The other file of a SigMF pair, whose suffix may be in capitals too."""
-    return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
-
-
-def _input_paths(path: Path, format: str | None) -> list[Path]:
-    if not path.exists() and (named := path.with_name(path.name + sigmf.META)).exists():
-        path = named
-    if path.suffix.lower() == sigmf.DATA and format not in opening.RAW:
-        path = meta if (meta := _partner(path, sigmf.META)).exists() else path
-    if path.suffix.lower() != sigmf.META or not path.is_file():
-        return [path]
-    try:
-        with path.open("rb") as file:
-            dataset = sigmf.read_metadata(file.read(sigmf.MAX_META_BYTES + 1))[0].whole.dataset
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return [path, path.parent / Path(dataset).name if dataset else _partner(path, sigmf.DATA)]
-
-
-def _open(path: Path, stack: ExitStack) -> IO[bytes]:
-    try:
-        return sys.stdin.buffer if path == _PIPE else stack.enter_context(path.open("rb"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
 
 
 def _recording(
     paths: list[Path], channels: int, settings: ApplySettings, stack: ExitStack
 ) -> Recording:
-    files = {"standard input" if path == _PIPE else str(path): _open(path, stack) for path in paths}
+    files = {
+        "standard input" if path == PIPE else str(path): stack.enter_context(open_input(path))
+        for path in paths
+    }
     name, file = next(iter(files.items()))
     if file.isatty():
         raise InputError("no input: name a recording, or pipe one in")
@@ -85,10 +68,10 @@ def _output_format(out: Path, settings: ApplySettings, recording: Recording) -> 
 def apply(arguments: Namespace) -> int:
     scenario, rays = read_scenario(arguments)
     settings, out = ApplySettings.parse(read_settings(arguments.set)), arguments.out
-    if out == _PIPE and sys.stdout.isatty():
+    if out == PIPE and sys.stdout.isatty():
         raise InputError.at("--out", "missing; samples are not written to a terminal")
     with ExitStack() as stack:
-        inputs = _input_paths(arguments.input, settings.input_format)
+        inputs = input_paths(arguments.input, settings.input_format)
         recording = _recording(inputs, scenario.shape[1], settings, stack)
         format = _output_format(out, settings, recording)
         run = partial(
@@ -98,10 +81,10 @@ def apply(arguments: Namespace) -> int:
             recording,
             settings=settings.model_copy(update={"output_format": format}),
         )
-        if out == _PIPE or (out.exists() and not out.is_file() and not out.is_dir()):
-            pipe = sys.stdout.buffer if out == _PIPE else stack.enter_context(out.open("wb"))
+        if out == PIPE or (out.exists() and not out.is_file() and not out.is_dir()):
+            pipe = sys.stdout.buffer if out == PIPE else stack.enter_context(out.open("wb"))
             return show(_to_pipe(run, pipe, format), arguments, sys.stderr)
-        read = {*inputs, arguments.scenario, arguments.rays} - {_PIPE, None}
+        read = {*inputs, arguments.scenario, arguments.rays} - {PIPE, None}
         paths = output_paths(out, format)
         for path in paths:
             if path.is_dir():

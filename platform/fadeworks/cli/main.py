@@ -26,18 +26,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"fadeworks {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    scenario = argparse.ArgumentParser(add_help=False)
-    scenario.add_argument("scenario", type=Path, metavar="SCENARIO.json")
-    scenario.add_argument("--json", action="store_true", help="print the report as JSON")
-    scenario.add_argument(
-        "--rays", type=Path, metavar="FILE", help="reuse the rays.json of an earlier run or bundle"
-    )
-    scenario.add_argument(
+    reporting = argparse.ArgumentParser(add_help=False)
+    reporting.add_argument("--json", action="store_true", help="print the report as JSON")
+    reporting.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
         help="one of the command's settings; may be repeated",
+    )
+    scenario = argparse.ArgumentParser(add_help=False, parents=[reporting])
+    scenario.add_argument("scenario", type=Path, metavar="SCENARIO.json")
+    scenario.add_argument(
+        "--rays", type=Path, metavar="FILE", help="reuse the rays.json of an earlier run or bundle"
     )
     data = argparse.ArgumentParser(add_help=False)
     data.add_argument(
@@ -78,6 +79,27 @@ def _parser() -> argparse.ArgumentParser:
         help="by default standard output, and the report then goes to standard error",
     )
     apply.set_defaults(handler="apply:apply")
+
+    inspect = commands.add_parser(
+        "inspect", parents=[reporting], help="say what a measurement file holds"
+    )
+    inspect.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    inspect.set_defaults(handler="analyze:inspect")
+
+    analyze = commands.add_parser("analyze", parents=[reporting], help="analyse measurements")
+    analyze.add_argument("analysis", metavar="ANALYSIS", help="such as delay-profile or path-loss")
+    analyze.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="or a zip or a directory of them"
+    )
+    analyze.add_argument(
+        "--out", type=Path, metavar="DIR", help="save the report, tables and result"
+    )
+    analyze.set_defaults(handler="analyze:analyze")
+
+    fit = commands.add_parser("fit", parents=[reporting], help="make a scenario from an analysis")
+    fit.add_argument("result", type=Path, metavar="result.json", help="from analyze --out")
+    fit.add_argument("--out", type=Path, metavar="SCENARIO.json", required=True)
+    fit.set_defaults(handler="analyze:fit")
 
     up = commands.add_parser("up", parents=[data], help="run the whole platform on this machine")
     up.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 picks a free one")

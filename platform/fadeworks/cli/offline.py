@@ -1,7 +1,6 @@
 """`fadeworks run` and `fadeworks bundle`."""
 
 from argparse import Namespace
-from collections.abc import Iterable
 from pathlib import Path
 
 from channels_core.errors import InputError
@@ -10,18 +9,14 @@ from channels_core.gains.store import GainsReader
 from channels_core.hardware.bundle import build_bundle
 from channels_core.hardware.settings import BundleSettings
 from channels_core.simulation import GAINS_FILE, SimulationSettings, simulate
-from fadeworks.cli.common import read_scenario, read_settings, show, writable_directory
-
-
-def _save(path: Path, chunks: Iterable[bytes]) -> None:
-    path = path.resolve()  # a link stays a link
-    partial = path.with_name(path.name + ".partial")
-    try:
-        with partial.open("wb") as file:
-            file.writelines(chunks)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+from fadeworks.cli.common import (
+    read_scenario,
+    read_settings,
+    save_file,
+    show,
+    writable_directory,
+    writable_file,
+)
 
 
 def run(arguments: Namespace) -> int:
@@ -45,7 +40,7 @@ def run(arguments: Namespace) -> int:
     for suffix in suffixes if GAINS_FILE in files else []:
         files.append(f"gains.{suffix}")
         with (directory / GAINS_FILE).open("rb") as file:
-            _save(directory / files[-1], FORMATS[suffix].stream(GainsReader(file), scenario))
+            save_file(directory / files[-1], FORMATS[suffix].stream(GainsReader(file), scenario))
     stale = [
         f"{path} is from an earlier run, not from this one."
         for path in (directory / f"gains.{suffix}" for suffix in ("npy", *FORMATS))
@@ -59,13 +54,7 @@ def run(arguments: Namespace) -> int:
 def bundle(arguments: Namespace) -> int:
     scenario, rays = read_scenario(arguments)
     settings = BundleSettings.parse(read_settings(arguments.set))
-    if arguments.out.is_dir():
-        raise InputError.at("--out", f"got the directory {arguments.out}; allowed: a file name")
-    if arguments.out.exists() and (
-        not arguments.out.is_file() or arguments.out.samefile(arguments.scenario)
-    ):
-        raise InputError.at("--out", f"got {arguments.out}; allowed: a plain file, not the input")
-    writable_directory(arguments.out.parent)
+    writable_file(arguments.out, arguments.scenario)
     built = build_bundle(scenario, rays, settings)
-    _save(arguments.out, [built.archive])
+    save_file(arguments.out, [built.archive])
     return show(built.report, arguments)

@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.errors import InputError
 from channels_core.gains.formats import FORMATS
 from channels_core.report import Report
@@ -23,10 +24,11 @@ from channels_core.simulation import GAINS_FILE
 from fadeworks.api.downloads import FILE_RESPONSE, AnyAccept, attachment
 from fadeworks.api.errors import Conflict, ErrorSerializer
 from fadeworks.api.serializers import InputSerializer, SpecField, VisibleField
-from fadeworks.jobs import queue, results
+from fadeworks.jobs import fits, queue, results
 from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
-from fadeworks.scenarios.models import Scenario
+from fadeworks.scenarios.api import ScenarioSerializer
+from fadeworks.scenarios.models import NAME_LENGTH, Scenario
 from fadeworks.teams.accounts import signed_in
 from fadeworks.uploads.models import Upload
 
@@ -45,13 +47,43 @@ class NewJobSerializer(InputSerializer):
         list(OPERATIONS),
         error_messages={"invalid_choice": f"got {{input!a:.60}}; allowed: {', '.join(OPERATIONS)}"},
     )
-    scenario = VisibleField(slug_field="id", queryset=Scenario.objects.all())
+    scenario = VisibleField(
+        slug_field="id",
+        queryset=Scenario.objects.all(),
+        required=False,
+        help_text="Not for an analysis.",
+    )
     upload = VisibleField(
-        slug_field="id", queryset=Upload.objects.all(), required=False, help_text="For apply."
+        slug_field="id",
+        queryset=Upload.objects.all(),
+        required=False,
+        help_text="For apply, inspect and the analyses.",
     )
     revision = serializers.IntegerField(required=False, help_text="By default the newest.")
     seed = serializers.IntegerField(required=False, help_text="In place of the document's.")
     settings = SettingsField(required=False, help_text="The operation's options.")
+
+
+@extend_schema_field(FitSettings)  # type: ignore[arg-type]
+class FitSettingsField(SpecField):
+    pass
+
+
+class NewFitSerializer(InputSerializer):
+    name = serializers.CharField(max_length=NAME_LENGTH, required=False)
+    settings = FitSettingsField(required=False)
+
+
+class FittedSerializer(ScenarioSerializer):
+    report = serializers.SerializerMethodField(help_text="The scenario beside the measurement.")
+
+    class Meta(ScenarioSerializer.Meta):
+        fields = [*ScenarioSerializer.Meta.fields, "report"]
+
+    @extend_schema_field(Report)  # type: ignore[arg-type]
+    def get_report(self, scenario: Scenario) -> dict[str, Any] | None:
+        report = fits.overlay(scenario.head)
+        return report.model_dump(mode="json") if report else None
 
 
 class ArtifactSerializer(serializers.ModelSerializer[Artifact]):
@@ -63,8 +95,8 @@ class ArtifactSerializer(serializers.ModelSerializer[Artifact]):
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
-    scenario = serializers.UUIDField(source="revision.scenario_id")
-    revision = serializers.IntegerField(source="revision.number")
+    scenario = serializers.UUIDField(source="revision.scenario_id", allow_null=True)
+    revision = serializers.IntegerField(source="revision.number", allow_null=True)
     settings = SettingsField()
     created_by = serializers.CharField(source="created_by.username")
     artifacts = ArtifactSerializer(many=True)
@@ -87,6 +119,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
 class JobFilter(filters.FilterSet):  # type: ignore[misc]
     scenario = filters.UUIDFilter(field_name="revision__scenario")
+    upload = filters.UUIDFilter()
     status = filters.ChoiceFilter(choices=Job.Status.choices)
 
 
@@ -104,11 +137,16 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
     @extend_schema(request=NewJobSerializer, responses={202: JobSerializer, 400: ErrorSerializer})
     def create(self, request: Request) -> Response:
         body = NewJobSerializer.read(request)
-        head = body["scenario"].head
-        number = body.get("revision", head.number)
-        if not 1 <= number <= head.number:
-            raise InputError.at("revision", f"got {number}; allowed: 1 to {head.number}")
-        revision = body["scenario"].revisions.get(number=number)
+        revision = None
+        if scenario := body.get("scenario"):
+            number = body.get("revision", scenario.head.number)
+            if not 1 <= number <= scenario.head.number:
+                raise InputError.at(
+                    "revision", f"got {number}; allowed: 1 to {scenario.head.number}"
+                )
+            revision = scenario.revisions.get(number=number)
+        elif "revision" in body:
+            raise InputError.at("scenario", "missing; a revision needs it")
         job = queue.submit(
             signed_in(request.user),
             revision,
@@ -128,6 +166,17 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
         if not queue.cancel(job):
             raise Conflict(f"The job has already {job.status}.")
         return Response(self.get_serializer(job).data)
+
+    @extend_schema(
+        request=NewFitSerializer, responses={201: FittedSerializer, 400: ErrorSerializer}
+    )
+    @action(detail=True, methods=["post"])
+    def fit(self, request: Request, pk: str) -> Response:
+        """Make a scenario from a delay-profile, clean or fading job."""
+        job, body = self.get_object(), NewFitSerializer.read(request)
+        user = signed_in(request.user)
+        scenario = fits.fit_scenario(job, user, body.get("settings", {}), body.get("name", ""))
+        return Response(FittedSerializer(scenario).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses={200: Report, 404: ErrorSerializer})
     @action(detail=True)

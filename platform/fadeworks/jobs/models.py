@@ -3,17 +3,17 @@ import uuid
 from django.db import models
 from django.urls import reverse
 
-from fadeworks.scenarios.models import Revision
-from fadeworks.teams.models import TeamQuerySet, User
+from fadeworks.scenarios.models import Revision, Scenario
+from fadeworks.teams.models import Team, TeamQuerySet, User
 from fadeworks.uploads.models import Upload
 
 
 class JobQuerySet(TeamQuerySet["Job"]):
-    members_path = "revision__scenario__team__members"
+    members_path = "team__members"
 
 
 class Job(models.Model):
-    """One operation on a pinned revision, seed and version."""
+    """One operation, by one version, on an upload or on a pinned revision and seed, or on both."""
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -26,9 +26,10 @@ class Job(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     operation = models.CharField(max_length=40)
-    revision = models.ForeignKey(Revision, on_delete=models.PROTECT, related_name="jobs")
+    team = models.ForeignKey(Team, on_delete=models.PROTECT, related_name="+")
+    revision = models.ForeignKey(Revision, on_delete=models.PROTECT, null=True, related_name="jobs")
     upload = models.ForeignKey(Upload, on_delete=models.PROTECT, null=True, related_name="jobs")
-    seed = models.BigIntegerField()
+    seed = models.BigIntegerField(null=True)
     version = models.CharField(max_length=40)
     settings = models.JSONField(default=dict)
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
@@ -39,7 +40,7 @@ class Job(models.Model):
     verdict = models.CharField(
         max_length=12,
         blank=True,
-        help_text="The worst of the report's checks: pass, too_short or fail.",
+        help_text="The worst of the report's checks: pass, too_short or fail. Empty without any.",
     )
     created_by = models.ForeignKey(User, on_delete=models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -68,8 +69,54 @@ class Job(models.Model):
         return reverse("job", args=[self.pk])
 
     @property
+    def pinned(self) -> tuple[Revision, int]:
+        """Of an operation that takes a scenario."""
+        if self.revision is None or self.seed is None:
+            raise LookupError(f"{self} has no scenario")
+        return self.revision, self.seed
+
+    @property
+    def subject(self) -> str:
+        return self.revision.name if self.revision else str(self.upload)
+
+    @property
     def active(self) -> bool:
         return self.status in self.ACTIVE
+
+
+class NamedUpload(models.Model):
+    """Another upload that a job's setting names, such as a template."""
+
+    job = models.ForeignKey(Job, on_delete=models.CASCADE, related_name="named_uploads")
+    upload = models.ForeignKey(Upload, on_delete=models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.upload} for {self.job}"
+
+
+class Result(models.Model):
+    """What a job found. Its row appears in the transaction that ends the job."""
+
+    job = models.OneToOneField(
+        Job, on_delete=models.CASCADE, primary_key=True, related_name="result"
+    )
+    report = models.TextField()  # JSON as text, because jsonb would lose the order of the metrics
+    basis = models.JSONField(null=True)  # what a scenario can be fitted to
+
+    def __str__(self) -> str:
+        return f"the result of {self.job}"
+
+
+class Fit(models.Model):
+    """The link from a scenario back to the analysis that it was made from."""
+
+    scenario = models.OneToOneField(
+        Scenario, on_delete=models.CASCADE, primary_key=True, related_name="fit"
+    )
+    job = models.ForeignKey(Job, on_delete=models.PROTECT, related_name="fits")
+
+    def __str__(self) -> str:
+        return f"{self.scenario} from {self.job}"
 
 
 class ArtifactQuerySet(TeamQuerySet["Artifact"]):

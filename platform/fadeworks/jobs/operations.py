@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from channels_core.analysis.base import Outcome
+from channels_core.analysis.catalogue import ANALYSES, Analysis, save
 from channels_core.errors import InputError
 from channels_core.hardware.bundle import build_bundle
 from channels_core.hardware.quantise import check_shape
 from channels_core.hardware.settings import BundleSettings
+from channels_core.measurements.files import Files, read_within_limits
+from channels_core.measurements.settings import ReadSettings
 from channels_core.models.base import Scenario
 from channels_core.rays import RayTable
 from channels_core.recordings.opening import open_recording
@@ -19,6 +24,8 @@ from channels_core.simulation import REPORT_FILE, Progress, SimulationSettings, 
 from channels_core.specs.base import Spec
 from channels_core.transmission.settings import ApplySettings
 from channels_core.transmission.transmit import transmit
+from fadeworks.jobs.models import Job
+from fadeworks.scenarios.rays import stored_rays
 from fadeworks.uploads.models import Upload
 
 BUNDLE_FILE = "bundle.zip"
@@ -26,25 +33,33 @@ BUNDLE_FILE = "bundle.zip"
 
 @dataclass(frozen=True)
 class Work:
-    scenario: Scenario
-    rays: RayTable
-    upload: Upload | None
+    job: Job
     directory: Path
     progress: Progress
 
-    def finish(self, report: Report, *files: str) -> Report:
+    @cached_property
+    def scenario(self) -> Scenario:
+        revision, seed = self.job.pinned
+        return revision.spec(seed)
+
+    @cached_property
+    def rays(self) -> RayTable:
+        return stored_rays(*self.job.pinned)
+
+    def finish(self, report: Report, *files: str) -> Outcome:
         report = report.model_copy(update={"files": [*files, REPORT_FILE]})
         (self.directory / REPORT_FILE).write_text(report.model_dump_json(), encoding="utf-8")
-        return report
+        return Outcome(report)
 
 
 @dataclass(frozen=True)
 class Operation:
     label: str
     settings: type[Spec]
-    run: Callable[[Work, Any], Report]
+    run: Callable[[Work, Any], Outcome]
     check: Callable[[Scenario], None] = lambda scenario: None  # raises if it cannot be done
     takes_upload: bool = False
+    takes_scenario: bool = True
 
     def suits(self, scenario: Scenario) -> bool:
         try:
@@ -54,19 +69,19 @@ class Operation:
         return True
 
 
-def _simulate(work: Work, settings: SimulationSettings) -> Report:
-    return simulate(work.scenario, work.rays, work.directory, settings, work.progress)
+def _simulate(work: Work, settings: SimulationSettings) -> Outcome:
+    return Outcome(simulate(work.scenario, work.rays, work.directory, settings, work.progress))
 
 
-def _bundle(work: Work, settings: BundleSettings) -> Report:
+def _bundle(work: Work, settings: BundleSettings) -> Outcome:
     bundle = build_bundle(work.scenario, work.rays, settings, work.progress)
     (work.directory / BUNDLE_FILE).write_bytes(bundle.archive)
     return work.finish(bundle.report, BUNDLE_FILE)
 
 
-def _apply(work: Work, settings: ApplySettings) -> Report:
+def _apply(work: Work, settings: ApplySettings) -> Outcome:
     with ExitStack() as stack:
-        originals = work.upload.files.all() if work.upload else ()
+        originals = work.job.upload.files.all() if work.job.upload else ()
         files = {each.name: stack.enter_context(each.open()) for each in originals}
         channels = work.scenario.shape[1]
         recording = open_recording(files, channels, settings.input_format, settings.variable)
@@ -83,8 +98,35 @@ def _apply(work: Work, settings: ApplySettings) -> Report:
     return work.finish(report, *(path.name for path in output_paths(out, format)))
 
 
+def _contents(upload: Upload | None) -> Files:
+    originals = list(upload.files.all()) if upload else []
+    return read_within_limits((each.name, each.size, each.open) for each in originals)
+
+
+def _analyse(analysis: Analysis, work: Work, settings: ReadSettings) -> Outcome:
+    named = {each.upload_id.hex: each.upload for each in work.job.named_uploads.all()}
+
+    def find(name: str) -> Files | None:
+        upload = named.get(name.replace("-", "").lower())
+        return _contents(upload) if upload else None
+
+    return save(
+        analysis.run(_contents(work.job.upload), settings, find, work.progress), work.directory
+    )
+
+
 OPERATIONS = {
     "simulate": Operation("Simulation", SimulationSettings, _simulate),
     "bundle": Operation("FPGA bundle", BundleSettings, _bundle, lambda s: check_shape(s.shape)),
     "apply": Operation("Signal", ApplySettings, _apply, takes_upload=True),
+    **{
+        name: Operation(
+            each.label,
+            each.settings,
+            partial(_analyse, each),
+            takes_upload=True,
+            takes_scenario=False,
+        )
+        for name, each in ANALYSES.items()
+    },
 }

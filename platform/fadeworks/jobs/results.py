@@ -9,8 +9,8 @@ from django.utils.http import content_disposition_header
 from channels_core.gains.formats import FORMATS
 from channels_core.gains.store import GainsReader
 from channels_core.report import Report
-from channels_core.simulation import GAINS_FILE, REPORT_FILE
-from fadeworks.jobs.models import Artifact, Job
+from channels_core.simulation import GAINS_FILE
+from fadeworks.jobs.models import Artifact, Job, Result
 
 
 def artifact_named(job: Job, name: str) -> Artifact | None:
@@ -18,11 +18,8 @@ def artifact_named(job: Job, name: str) -> Artifact | None:
 
 
 def report_of(job: Job) -> Report | None:
-    artifact = artifact_named(job, REPORT_FILE)
-    if artifact is None:
-        return None
-    with artifact.file.open("rb") as file:
-        return Report.model_validate_json(file.read())
+    stored = Result.objects.filter(job=job).values_list("report", flat=True).first()
+    return Report.model_validate_json(stored) if stored else None
 
 
 def gains_paths(job: Job) -> dict[str, str]:
@@ -36,7 +33,8 @@ def gains_paths(job: Job) -> dict[str, str]:
 
 def download_converted(gains: Artifact, suffix: str) -> StreamingHttpResponse:
     """The gains in another format, made as they are sent."""
-    target, scenario = FORMATS[suffix], gains.job.revision.spec(gains.job.seed)
+    revision, seed = gains.job.pinned
+    target, scenario = FORMATS[suffix], revision.spec(seed)
     target.check(scenario)
 
     def chunks() -> Iterator[bytes]:

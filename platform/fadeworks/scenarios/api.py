@@ -61,6 +61,8 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
     document = DocumentField(source="head.document")
     revision = serializers.IntegerField(source="head.number")
     updated_at = serializers.DateTimeField(source="head.created_at")
+    fitted_to_job = serializers.UUIDField(source="fit.job_id", allow_null=True)
+    fitted_to_upload = serializers.UUIDField(source="fit.job.upload_id", allow_null=True)
 
     class Meta:
         model = Scenario
@@ -73,6 +75,8 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
             "revision",
             "created_at",
             "updated_at",
+            "fitted_to_job",
+            "fitted_to_upload",
         ]
 
 
@@ -111,7 +115,9 @@ class ScenarioViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Scenario]):
     filterset_class = ScenarioFilter
 
     def get_queryset(self) -> QuerySet[Scenario]:
-        return Scenario.objects.visible_to(self.request.user).select_related("team", "head")
+        return Scenario.objects.visible_to(self.request.user).select_related(
+            "team", "head", "fit__job"
+        )
 
     @extend_schema(
         request=NewScenarioSerializer,

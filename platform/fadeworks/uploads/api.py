@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db.models import QuerySet
 from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
@@ -6,20 +8,23 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from channels_core.analysis.catalogue import INSPECT
 from fadeworks.api.downloads import FILE_RESPONSE, AnyAccept, attachment
 from fadeworks.api.errors import Conflict, ErrorSerializer
 from fadeworks.api.serializers import InputSerializer, VisibleField
+from fadeworks.jobs import queue
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Team
 from fadeworks.uploads import keeping
-from fadeworks.uploads.models import Original, Upload
+from fadeworks.uploads.models import NAME_LENGTH, Original, Upload
 
 
 class NewUploadSerializer(InputSerializer):
     team = VisibleField(slug_field="slug", queryset=Team.objects.all())
+    name = serializers.CharField(max_length=NAME_LENGTH, required=False)
     file = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True),
-        help_text="Repeat it for files that belong together, such as a SigMF pair.",
+        help_text="Repeat it for files that belong together, such as a SigMF pair or a campaign.",
     )
 
 
@@ -35,10 +40,16 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
     team = serializers.CharField(source="team.slug")
     created_by = serializers.CharField(source="created_by.username")
     files = OriginalSerializer(many=True)
+    inspection = serializers.SerializerMethodField(
+        help_text="The job that last read the files. Its report says what they hold."
+    )
 
     class Meta:
         model = Upload
-        fields = ["id", "team", "name", "files", "created_by", "created_at"]
+        fields = ["id", "team", "name", "files", "inspection", "created_by", "created_at"]
+
+    def get_inspection(self, upload: Upload) -> UUID | None:
+        return upload.jobs.filter(operation=INSPECT).values_list("pk", flat=True).first()
 
 
 class UploadViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Upload]):
@@ -57,7 +68,9 @@ class UploadViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Uplo
     )
     def create(self, request: Request) -> Response:
         body = NewUploadSerializer.read(request)
-        upload = keeping.store_upload(body["team"], signed_in(request.user), body["file"])
+        user = signed_in(request.user)
+        upload = keeping.store_upload(body["team"], user, body["file"], body.get("name", ""))
+        queue.submit(user, None, INSPECT, {}, upload=upload)
         return Response(self.get_serializer(upload).data, status.HTTP_201_CREATED)
 
     def perform_destroy(self, instance: Upload) -> None:

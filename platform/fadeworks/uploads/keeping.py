@@ -12,6 +12,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import ProtectedError
 
+from channels_core.analysis.catalogue import INSPECT
 from channels_core.errors import FadeworksError, InputError
 from channels_core.specs.problems import shown
 from fadeworks.teams.models import Team, User
@@ -33,7 +34,9 @@ def _store(upload: Upload, file: "UploadedFile[Any]") -> Original:
     return original
 
 
-def store_upload(team: Team, user: User, files: "Sequence[UploadedFile[Any]]") -> Upload:
+def store_upload(
+    team: Team, user: User, files: "Sequence[UploadedFile[Any]]", name: str = ""
+) -> Upload:
     names = sorted(str(file.name) for file in files)
     if not names or len(set(names)) < len(names):
         raise InputError.at("file", f"got {shown(names)}; allowed: one or more, named apart")
@@ -43,7 +46,7 @@ def store_upload(team: Team, user: User, files: "Sequence[UploadedFile[Any]]") -
     originals: list[Original] = []
     try:
         with transaction.atomic():
-            upload = Upload.objects.create(team=team, name=names[0], created_by=user)
+            upload = Upload.objects.create(team=team, name=name or names[0], created_by=user)
             originals.extend(_store(upload, file) for file in files)
             Original.objects.bulk_create(originals)
     except OSError as error:
@@ -58,9 +61,14 @@ def store_upload(team: Team, user: User, files: "Sequence[UploadedFile[Any]]") -
 @transaction.atomic
 def delete_upload(upload: Upload) -> None:
     originals = list(upload.files.all())
+    previews = upload.jobs.filter(operation=INSPECT)
+    leftovers = [artifact.file for job in previews for artifact in job.artifacts.all()]
     try:
+        previews.delete()
         upload.delete()
     except ProtectedError:
         raise InUse(f"“{upload.name}” stays, because a job was made from it.") from None
+    for file in leftovers:
+        transaction.on_commit(partial(file.delete, save=False))
     for original in originals:
         transaction.on_commit(partial(storages[original.storage].delete, original.key))

@@ -31,6 +31,9 @@ class Upload(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("upload", args=[self.pk])
+
 
 class OriginalQuerySet(TeamQuerySet["Original"]):
     members_path = "upload__team__members"

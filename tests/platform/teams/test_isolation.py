@@ -21,6 +21,7 @@ METHODS = {
     "bundle-job": "post",
     "delete-upload": "post",
     "api:job-cancel": "post",
+    "api:job-fit": "post",
     "api:token-detail": "delete",
 }
 
@@ -61,7 +62,9 @@ def signed_in(user):
 def ask(client, name, objects):
     kind = re.search("|".join(objects), name)
     arguments = {key: "csv" if key == "suffix" else objects[kind[0]] for key in ROUTES[name]}
-    response = getattr(client, METHODS.get(name, "get"))(reverse(name, kwargs=arguments))
+    response = getattr(client, METHODS.get(name, "get"))(
+        reverse(name, kwargs=arguments), content_type="application/json"
+    )
     return response.status_code, response.getvalue()
 
 
@@ -70,7 +73,7 @@ def test_another_teams_object_does_not_exist(name, objects, ann, outsider):
     status, body = ask(signed_in(outsider), name, objects)
     assert status == 404
     assert b"Secret" not in body
-    assert ask(signed_in(ann), name, objects)[0] in (200, 204, 302, 409)
+    assert ask(signed_in(ann), name, objects)[0] in (200, 204, 302, 400, 409)
 
 
 @pytest.mark.parametrize("name", [name for name in ROUTES if not ROUTES[name]])

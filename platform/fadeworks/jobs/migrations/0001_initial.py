@@ -9,7 +9,9 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("scenarios", "0001_initial"),
+        ("scenarios", "0002_immutable_revisions"),
+        ("teams", "0002_api_tokens"),
+        ("uploads", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -24,7 +26,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("operation", models.CharField(max_length=40)),
-                ("seed", models.BigIntegerField()),
+                ("seed", models.BigIntegerField(null=True)),
                 ("version", models.CharField(max_length=40)),
                 ("settings", models.JSONField(default=dict)),
                 (
@@ -48,7 +50,7 @@ class Migration(migrations.Migration):
                     "verdict",
                     models.CharField(
                         blank=True,
-                        help_text="The worst of the report's checks: pass, too_short or fail.",
+                        help_text="The worst of the report's checks: pass, too_short or fail. Empty without any.",
                         max_length=12,
                     ),
                 ),
@@ -68,15 +70,73 @@ class Migration(migrations.Migration):
                 (
                     "revision",
                     models.ForeignKey(
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="jobs",
                         to="scenarios.revision",
+                    ),
+                ),
+                (
+                    "team",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="teams.team",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="jobs",
+                        to="uploads.upload",
                     ),
                 ),
             ],
             options={
                 "ordering": ["-created_at"],
             },
+        ),
+        migrations.CreateModel(
+            name="Result",
+            fields=[
+                (
+                    "job",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="result",
+                        serialize=False,
+                        to="jobs.job",
+                    ),
+                ),
+                ("report", models.TextField()),
+                ("basis", models.JSONField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Fit",
+            fields=[
+                (
+                    "scenario",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="fit",
+                        serialize=False,
+                        to="scenarios.scenario",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fits",
+                        to="jobs.job",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Artifact",
@@ -103,6 +163,33 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["name"],
             },
+        ),
+        migrations.CreateModel(
+            name="NamedUpload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="named_uploads",
+                        to="jobs.job",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="uploads.upload",
+                    ),
+                ),
+            ],
         ),
         migrations.AddIndex(
             model_name="job",

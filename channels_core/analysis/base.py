@@ -1,0 +1,106 @@
+"""What every analysis takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from channels_core.arrays import Floats, Integers
+from channels_core.errors import InputError
+from channels_core.measurements.loading import load_traces
+from channels_core.measurements.records import Traces
+from channels_core.measurements.settings import ReadSettings
+from channels_core.report import Report
+
+PLACE_COLUMNS = ["trace", "position", "distance_m", "group", "los"]
+_PLOTTED_POINTS = 1500
+
+
+@dataclass(frozen=True)
+class Inputs:
+    files: dict[str, bytes]
+    named: dict[str, dict[str, bytes]]  # by the setting that names them
+    progress: Callable[[float], None] = lambda share: None
+
+    def other(self, setting: str, settings: ReadSettings) -> Traces:
+        """A reference or a template. It is read as the data is, where that makes sense for it."""
+        try:
+            try:
+                found = load_traces(self.named[setting], settings)
+            except InputError as error:
+                if error.problems[0].field not in ("trace", "variable"):
+                    raise
+                plain = settings.model_copy(update={"trace": None, "variable": None})
+                found = load_traces(self.named[setting], plain)
+        except InputError as error:
+            raise InputError.at(setting, str(error)) from None
+        found.warnings = [f"In the {setting}: {warning}" for warning in found.warnings]
+        return found
+
+
+class _Basis(BaseModel):
+    """What a scenario can be fitted to."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    result_version: Literal[1] = 1
+
+
+class ProfileBasis(_Basis):
+    kind: Literal["profile"] = "profile"
+    delays_s: list[float] = Field(min_length=1)
+    powers: list[Annotated[float, Field(gt=0)]] = Field(min_length=1)
+
+
+class FadingBasis(_Basis):
+    kind: Literal["fading"] = "fading"
+    k_factor: float
+    levels_db: list[float]  # of the envelope, relative to its RMS value
+    shares: list[float]  # of the time below each
+    sample_rate_hz: float | None = None
+    jakes_doppler_hz: float | None = None  # that would give the measured crossing rate
+    los_doppler_hz: float | None = None
+    frequencies_hz: list[float] = []  # of the scatter's spectrum
+    density: list[float] = []
+
+
+Basis = Annotated[ProfileBasis | FadingBasis, Field(discriminator="kind")]
+
+
+class Outcome(NamedTuple):
+    report: Report
+    basis: ProfileBasis | FadingBasis | None = None
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def place_cells(traces: Traces, index: int) -> list[object]:
+    """The first cells of a row about one trace: all of PLACE_COLUMNS, or only its name."""
+    if not traces.places:
+        return [traces.names[index]]
+    position, distance_m, group, los = traces.places[index]
+    return [
+        traces.names[index],
+        position,
+        distance_m,
+        group,
+        {True: "LOS", False: "NLOS", None: ""}[los],
+    ]
+
+
+def place_columns(traces: Traces) -> list[str]:
+    return PLACE_COLUMNS if traces.places else PLACE_COLUMNS[:1]
+
+
+def extremes(values: Floats) -> Integers:
+    """Few enough indices to plot, among them each stretch's highest and lowest."""
+    if values.size <= _PLOTTED_POINTS:
+        return np.arange(values.size)
+    length = -(-2 * values.size // _PLOTTED_POINTS)
+    rows = np.pad(np.nan_to_num(values), (0, -values.size % length), "edge").reshape(-1, length)
+    picked = np.stack([rows.argmin(axis=1), rows.argmax(axis=1)]) + length * np.arange(len(rows))
+    return np.unique(np.minimum(picked, values.size - 1))

@@ -1,0 +1,76 @@
+"""Every analysis by name. A new one is one package and one entry here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from channels_core.analysis.base import Inputs, Outcome
+from channels_core.analysis.clean.analysis import clean
+from channels_core.analysis.clean.settings import CleanSettings
+from channels_core.analysis.fading.analysis import fading
+from channels_core.analysis.fading.settings import FadingSettings
+from channels_core.analysis.inspection import inspect
+from channels_core.analysis.path_loss.analysis import path_loss
+from channels_core.analysis.path_loss.settings import PathLossSettings
+from channels_core.analysis.profile.analysis import delay_profile
+from channels_core.analysis.profile.settings import ProfileSettings
+from channels_core.errors import InputError
+from channels_core.measurements.files import Files, gather, same_file
+from channels_core.measurements.settings import ReadSettings
+from channels_core.simulation import REPORT_FILE, Progress
+from channels_core.specs.base import Spec
+from channels_core.specs.outline import outline
+
+RESULT_FILE = "result.json"
+
+
+@dataclass(frozen=True)
+class Analysis:
+    label: str
+    settings: type[ReadSettings]
+    perform: Callable[[Inputs, Any], Outcome]
+
+    def run(
+        self,
+        files: Files,
+        settings: ReadSettings,
+        find: Callable[[str], Files | None],
+        progress: Progress = lambda share: None,
+    ) -> Outcome:
+        """A setting may name a file that `find` knows, or some among `files`. Neither is data."""
+        data, named = gather(files), {}
+        for setting, name in named_files(settings).items():
+            among = {key: data[key] for key in data if same_file(name, key)}
+            if (found := None if among else find(name)) is None and not among:
+                raise InputError.at(setting, f"got {name!r}, and there is no such file")
+            named[setting] = among or gather(found or {})
+            if len(data) > len(among):
+                data = {key: content for key, content in data.items() if key not in among}
+        return self.perform(Inputs(data, named, progress), settings)
+
+
+def named_files(settings: Spec) -> dict[str, str]:
+    """The settings that name another file."""
+    fields = outline(type(settings)).children
+    return {key: value for key, value in settings if value and fields[key].names_file}
+
+
+def save(outcome: Outcome, directory: Path) -> Outcome:
+    """Leave the report, its tables as CSV and, where a scenario can be fitted, result.json."""
+    texts = {f"{each.name}.csv": each.to_csv() for each in outcome.report.tables}
+    texts |= {RESULT_FILE: outcome.basis.model_dump_json()} if outcome.basis else {}
+    report = outcome.report.model_copy(update={"files": [*texts, REPORT_FILE]})
+    for name, text in (texts | {REPORT_FILE: report.model_dump_json()}).items():
+        (directory / name).write_text(text, encoding="utf-8", newline="")
+    return outcome._replace(report=report)
+
+
+INSPECT = "inspect"
+ANALYSES = {
+    INSPECT: Analysis("Contents", ReadSettings, inspect),
+    "delay-profile": Analysis("Delay profile", ProfileSettings, delay_profile),
+    "clean": Analysis("CLEAN", CleanSettings, clean),
+    "fading": Analysis("Fading", FadingSettings, fading),
+    "path-loss": Analysis("Path loss", PathLossSettings, path_loss),
+}

@@ -1,0 +1,1 @@
+"""The `clean` analysis: paths from a waveform, by subtracting a template pulse."""

@@ -1,0 +1,239 @@
+"""The paths of every record, and their report."""
+
+import numpy as np
+
+from channels_core.analysis.base import (
+    Inputs,
+    Outcome,
+    ProfileBasis,
+    counted,
+    extremes,
+    place_cells,
+    place_columns,
+)
+from channels_core.analysis.clean.cleaner import Cleaner, Paths
+from channels_core.analysis.clean.settings import CleanSettings
+from channels_core.analysis.clean.template import Template, make_template, without_offset
+from channels_core.analysis.dispersion import describe_dispersion, path_counts, pooled
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.measurements.even import evenly
+from channels_core.measurements.loading import load_traces
+from channels_core.measurements.records import Traces, Values
+from channels_core.report import Plot, Role, axis, series, sheet
+from channels_core.theory.delay_profile import delay_moments
+
+_MOST_ROWS = 20_000
+
+
+def _in_time(traces: Traces, fewest: int = 8) -> tuple[Traces, Floats]:
+    if traces.kind == "sweep" or traces.unit.startswith("db"):
+        raise InputError("CLEAN takes waveforms or impulse responses; for this, use delay-profile")
+    return evenly(traces, fewest)
+
+
+def _template(
+    inputs: Inputs, traces: Traces, times: Floats, settings: CleanSettings, findings: Findings
+) -> Template:
+    pulses, spacing_s = traces, float(times[1] - times[0])
+    if settings.template:
+        pulses = inputs.other("template", settings)
+        if pulses.axis is None:
+            pulses.axis, pulses.axis_question = (
+                spacing_s * np.arange(pulses.values.shape[1], dtype=float),
+                None,
+            )
+            findings.warnings.append(
+                "The template has no axis, so it is given the records' spacing."
+            )
+        try:
+            pulses, times = _in_time(pulses, fewest=3)
+        except InputError as error:
+            raise InputError.at("template", str(error)) from None
+        findings.warnings += pulses.warnings
+        if np.iscomplexobj(pulses.values) > np.iscomplexobj(traces.values):
+            raise InputError.at("template", "is complex, and the records are real")
+    elif settings.template_start_s is None:
+        peak_s = times[np.abs(without_offset(traces.values[0])).argmax()]
+        raise InputError.at(
+            "template",
+            "missing; allowed: a file of the pulse, or template_start_s and template_stop_s to cut "
+            f"it from the record, which peaks at {peak_s:.6g} s",
+        )
+    return make_template(pulses.values, times, spacing_s, settings, findings.notes)
+
+
+def _wave_plot(name: str, title: str, times: Floats, waves: dict[str, tuple[Role, Values]]) -> Plot:
+    label, scale = axis("Time", "s", times)
+    is_complex = any(np.iscomplexobj(wave) for _, wave in waves.values())
+    shown = {
+        key: (role, np.abs(wave) if is_complex else wave) for key, (role, wave) in waves.items()
+    }
+    return Plot(
+        name=name,
+        title=title,
+        x_label=label,
+        y_label="Magnitude" if is_complex else "Amplitude",
+        wide=len(waves) > 1,
+        series=[
+            series(key, role, times[at] * scale, wave[at])
+            for key, (role, wave) in shown.items()
+            for at in [extremes(wave)]
+        ],
+    )
+
+
+def _show_record(
+    cleaner: Cleaner,
+    record: Values,
+    paths: Paths,
+    times: Floats,
+    template: Template,
+    name: str,
+    findings: Findings,
+) -> None:
+    rebuilt, length = cleaner.rebuild(paths, record.size), template.samples.size
+    near = slice(None)
+    if paths.places.size:
+        strong = paths.places[np.abs(paths.amplitudes) > np.abs(paths.amplitudes).max() / 30]
+        near = slice(
+            max(int(strong[0]) - length - 20, 0), max(int(strong[-1]), 0) + 2 * length + 20
+        )
+    waves: dict[str, tuple[Role, Values]] = {
+        "Measured": ("measured", record[near]),
+        "Rebuilt from the paths": ("theory", rebuilt[near]),
+    }
+    findings.plots += [
+        _wave_plot("waveform", f"Waveform and reconstruction, trace {name}", times[near], waves),
+        _wave_plot(
+            "residual", "Residual", times, {"Measured less rebuilt": ("measured", record - rebuilt)}
+        ),
+        _wave_plot(
+            "template",
+            "Template",
+            (times[1] - times[0]) * np.arange(length),
+            {"Template": ("measured", template.samples)},
+        ),
+    ]
+    explained = 1 - np.sum(np.abs(record - rebuilt) ** 2) / (np.sum(np.abs(record) ** 2) or np.nan)
+    findings.measure("energy_explained", "Energy in the shown trace's paths", explained)
+
+
+def _paths_plot(delays: Floats, paths: Paths, name: str) -> Plot:
+    label, scale = axis("Delay", "s", delays)
+    floor = float(decibels(paths.threshold))
+    return Plot(
+        name="paths",
+        title=f"Paths, trace {name}",
+        x_label=label,
+        y_label="Level over the template (dB)",
+        stem_floor=floor - 6,
+        series=[
+            series("Paths", "measured", delays * scale, decibels(paths.amplitudes), "stems"),
+            series("Threshold", "design", delays[[0, -1]] * scale, [floor] * 2),
+        ],
+    )
+
+
+def _describe_paths(
+    traces: Traces, found: list[Paths], delays: list[Floats], spacing_s: float, findings: Findings
+) -> ProfileBasis:
+    every, amplitudes = np.concatenate(delays), np.concatenate([each.amplitudes for each in found])
+    powers = np.abs(amplitudes) ** 2
+    describe_dispersion(every, powers, 0.5 / spacing_s, findings)
+    cells = np.unique(np.round(every / spacing_s), return_inverse=True)[1]
+    top = cells == np.bincount(cells, powers).argmax()
+    findings.measure(
+        "peak_delay_s", "Delay of the peak", np.average(every[top], weights=powers[top]), "s"
+    )
+    owners = np.repeat(traces.names, [each.size for each in delays]).tolist()
+    rows = zip(
+        owners[:_MOST_ROWS],
+        every,
+        decibels(amplitudes),
+        np.degrees(np.angle(amplitudes)),
+        strict=False,
+    )
+    findings.tables.append(
+        sheet("paths", "Paths", ["trace", "delay_s", "level_db", "phase_deg"], rows)
+    )
+    if every.size > _MOST_ROWS:
+        findings.notes.append(f"The table of paths holds the first {_MOST_ROWS} of {every.size}.")
+    if len(found) == 1:
+        path_counts(powers, findings)
+    else:
+        spreads = [
+            delay_moments(d, np.abs(p.amplitudes) ** 2)[1] if d.size else np.nan
+            for d, p in zip(delays, found, strict=True)
+        ]
+        findings.measure(
+            "median_rms_delay_spread_s", "Median spread of the traces", np.nanmedian(spreads), "s"
+        )
+        each = ([*place_cells(traces, i), delays[i].size, spreads[i]] for i in range(len(found)))
+        findings.tables.insert(
+            0,
+            sheet(
+                "traces",
+                "Each trace",
+                [*place_columns(traces), "paths", "rms_delay_spread_s"],
+                each,
+            ),
+        )
+    lines, weights = pooled(every, powers / powers.sum())
+    return ProfileBasis(delays_s=lines.tolist(), powers=weights.tolist())
+
+
+def clean(inputs: Inputs, settings: CleanSettings) -> Outcome:
+    traces, times = _in_time(load_traces(inputs.files, settings))
+    findings, spacing_s, basis = (
+        Findings(warnings=traces.warnings),
+        float(times[1] - times[0]),
+        None,
+    )
+    template = _template(inputs, traces, times, settings, findings)
+    cleaner, found = (
+        Cleaner(template.samples, np.iscomplexobj(traces.values), spacing_s, settings),
+        [],
+    )
+    for index, record in enumerate(traces.values):
+        inputs.progress(index / len(traces.names))
+        found.append(cleaner.find(without_offset(record)))
+    delays = [times[0] + spacing_s * each.places - template.origin_s for each in found]
+    counts = [each.size for each in delays]
+    findings.measure("paths", "Paths" if len(found) == 1 else "Paths per trace", np.mean(counts))
+    shown = int(np.flatnonzero(counts)[0]) if any(counts) else 0
+    _show_record(
+        cleaner,
+        without_offset(traces.values[shown]),
+        found[shown],
+        times,
+        template,
+        traces.names[shown],
+        findings,
+    )
+    if any(counts):
+        findings.plots.append(_paths_plot(delays[shown], found[shown], traces.names[shown]))
+        basis = _describe_paths(traces, found, delays, spacing_s, findings)
+    else:
+        findings.measure("rms_delay_spread_s", "RMS delay spread", np.nan, "s")
+        findings.measure("peak_delay_s", "Delay of the peak", np.nan, "s")
+        findings.warnings.append("There is only noise to see: no path passes the threshold.")
+    warn = findings.warnings.append
+    if full := sum(each.exhausted for each in found):
+        warn(f"{counted(full, 'trace')} reached max_paths. The template may not be this pulse.")
+    if settings.threshold == "paper":
+        warn("A tenth of the noise passes the paper's threshold, so many weak paths are false.")
+    if cleaner.near_nyquist > 0.02:
+        warn(
+            f"{cleaner.near_nyquist:.0%} of the template's energy is near half the sample rate, "
+            "so delays between samples are rough and leave weak false paths."
+        )
+    close = sum(np.count_nonzero(np.diff(each.places) < cleaner.resolution) for each in found)
+    if close > 0.2 * sum(counts):
+        warn(
+            f"{close / sum(counts):.0%} of the paths lie within the pulse's width of the one "
+            "before. They may describe its distortion, and not separate echoes."
+        )
+    return Outcome(findings.report(f"CLEAN on {counted(len(found), 'trace')}"), basis)

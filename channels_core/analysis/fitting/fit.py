@@ -1,0 +1,66 @@
+"""The fit, for the command line, the pages and the API alike."""
+
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from channels_core.analysis.base import Basis, FadingBasis, ProfileBasis
+from channels_core.analysis.fitting.flat import compare_fading, flat_keys
+from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.analysis.fitting.taps import compare_profile, merge_into_taps
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError, Problem
+from channels_core.models.base import SCHEMA_VERSION, Scenario
+from channels_core.models.catalogue import parse_scenario
+from channels_core.models.flat import FlatScenario
+from channels_core.models.tdl.scenario import TdlScenario
+from channels_core.report import Report
+
+_READER: TypeAdapter[Basis] = TypeAdapter(Basis)
+
+
+def read_basis(document: object) -> Basis:
+    try:
+        return _READER.validate_python(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"])) or "the document"
+        raise InputError(f"not the result.json of an analysis: {where}: {first['msg']}") from None
+
+
+def fit(basis: Basis, settings: FitSettings) -> dict[str, Any]:
+    """A scenario document."""
+    if isinstance(basis, FadingBasis):
+        keys = {"model": "flat"} | flat_keys(basis, settings)
+    else:
+        delays, powers = merge_into_taps(basis, settings.taps)
+        keys = {
+            "model": "tdl",
+            "max_doppler_hz": settings.max_doppler_hz,
+            "sample_rate_hz": settings.sample_rate_hz,
+            "delays_s": [float(f"{delay:.6g}") for delay in delays],
+            "powers_db": [round(max(level, -200), 3) for level in power_decibels(powers).tolist()],
+        }
+    if unknown := [name for name, value in keys.items() if value is None]:
+        raise InputError(
+            [Problem(name, "missing; the measurement cannot give it") for name in unknown]
+        )
+    parse_scenario(keys)
+    return {"schema_version": SCHEMA_VERSION, **keys}
+
+
+def compare(basis: Basis, scenario: Scenario) -> Report | None:
+    """The scenario beside its measurement. None once it has been changed to another model."""
+    findings = Findings()
+    if isinstance(basis, ProfileBasis) and isinstance(scenario, TdlScenario):
+        compare_profile(basis, scenario, findings)
+        findings.notes.append(
+            "A static measurement does not say how its paths fade: the fit made each Rayleigh, "
+            "with a Jakes spectrum."
+        )
+    elif isinstance(basis, FadingBasis) and isinstance(scenario, FlatScenario):
+        compare_fading(basis, scenario, findings)
+    else:
+        return None
+    return findings.report(f"Fit: {scenario.summary()}")

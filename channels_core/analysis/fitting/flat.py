@@ -1,0 +1,93 @@
+"""A flat scenario that stands for measured fading."""
+
+from typing import Any
+
+import numpy as np
+
+from channels_core.analysis.base import FadingBasis
+from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.assessment.verdict import Findings
+from channels_core.models.flat import FlatScenario
+from channels_core.report import Plot, axis, series
+from channels_core.theory.spectra import PiecewiseLinear
+
+_PERIODS, _SAMPLES_PER_PERIOD = 10_000, 30
+
+
+def flat_keys(basis: FadingBasis, settings: FitSettings) -> dict[str, Any]:
+    """The Doppler and the sample rate are None where nothing gives them."""
+    keys: dict[str, Any] = (
+        {"k_factor": float(f"{min(basis.k_factor, 1e4):.5g}")} if basis.k_factor else {}
+    )
+    doppler_hz = (
+        basis.jakes_doppler_hz if settings.max_doppler_hz is None else settings.max_doppler_hz
+    )
+    if settings.max_doppler_hz is None and basis.density:
+        sight_hz = basis.los_doppler_hz or 0.0
+        doppler_hz = max(map(abs, [*basis.frequencies_hz, sight_hz]))
+        density = [float(f"{value:.4g}") for value in basis.density]
+        keys["spectrum"] = {
+            "kind": "tabulated",
+            "frequencies_hz": basis.frequencies_hz,
+            "density": density,
+        }
+        keys |= (
+            {"los_angle_deg": float(np.degrees(np.arccos(sight_hz / doppler_hz)))}
+            if basis.k_factor
+            else {}
+        )
+    rate_hz = settings.sample_rate_hz
+    if rate_hz is None and basis.sample_rate_hz:
+        # Fast enough for the report to count fades, which the measurement itself may not be.
+        rate_hz = float(f"{max(basis.sample_rate_hz, _SAMPLES_PER_PERIOD * (doppler_hz or 0)):.6g}")
+    if rate_hz and doppler_hz:
+        keys["samples"] = int(np.clip(_PERIODS * rate_hz / doppler_hz, 10**6, 10**8))
+    return {"max_doppler_hz": doppler_hz, "sample_rate_hz": rate_hz, **keys}
+
+
+def compare_fading(basis: FadingBasis, scenario: FlatScenario, findings: Findings) -> None:
+    process, levels_db = scenario.process(), np.array(basis.levels_db)
+    law = process.rice.cdf(10 ** (levels_db / 20))
+    error = np.abs(law - basis.shares).max()
+    findings.measure("k_factor", "K-factor of the scenario", process.rice.k_factor)
+    findings.measure("envelope_cdf_error", "Largest error in the envelope's CDF", error)
+    findings.measure("max_doppler_hz", "Maximum Doppler", scenario.doppler_hz, "Hz")
+    if error > 0.05:
+        findings.warnings.append(f"A Rice law misses the measured envelope's CDF by {error:.2f}.")
+    findings.plots.append(
+        Plot(
+            name="fit_envelope",
+            title="Envelope CDF, fitted and measured",
+            x_label="Level relative to RMS (dB)",
+            y_label="Share below the level",
+            log_y=True,
+            series=[
+                series("Scenario", "theory", levels_db, np.where(law > 1e-5, law, np.nan)),
+                series("Measured", "measured", levels_db, basis.shares, "markers"),
+            ],
+        )
+    )
+    if not (basis.density and scenario.doppler_hz):
+        findings.notes.append("No Doppler spectrum was measured, so the fit assumed Jakes's.")
+        return
+    reach = 1.05 * max(scenario.doppler_hz, *map(abs, basis.frequencies_hz))
+    shifts = np.linspace(-reach, reach, 401)
+    label, scale = axis("Doppler shift", "Hz", shifts)
+    measured = PiecewiseLinear(basis.frequencies_hz, basis.density).cumulative(shifts)
+    findings.plots.append(
+        Plot(
+            name="fit_spectrum",
+            title="Doppler spectrum of the scatter, fitted and measured",
+            x_label=label,
+            y_label="Share of the power below",
+            series=[
+                series(
+                    "Scenario",
+                    "theory",
+                    shifts * scale,
+                    process.spectrum.cumulative(shifts / scenario.doppler_hz),
+                ),
+                series("Measured", "measured", shifts[::10] * scale, measured[::10], "markers"),
+            ],
+        )
+    )

@@ -1,0 +1,1 @@
+"""The `path-loss` analysis."""

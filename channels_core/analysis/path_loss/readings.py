@@ -1,0 +1,265 @@
+"""Distances and losses, from a table or a campaign, with lost packets marked."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from channels_core.analysis.base import Inputs
+from channels_core.analysis.path_loss.settings import PathLossSettings
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.errors import InputError
+from channels_core.measurements.campaign import cell_texts
+from channels_core.measurements.loading import is_campaign, load, load_traces
+from channels_core.measurements.names import DISTANCE_NAME, DISTANCE_UNITS
+from channels_core.measurements.records import Column, Table, Traces, lines_warning, listed
+from channels_core.specs.problems import shown
+from channels_core.theory.regression import Mask
+
+_LOSS_NAME = r"\b(pl|(path ?)?loss|attenuation)\b"
+_POWER_NAME = r"\b(rssi?|rsrp|(p ?)?rx|pr|power|level|gain|signal)\b"
+_EARTH_RADIUS_M = 6.371e6
+
+
+@dataclass
+class Readings:
+    name: str
+    distances_m: Floats
+    losses_db: Floats  # the negative of a received power, where no transmit power is known
+    censored: Mask
+    absolute: bool  # they are true losses
+    groups: list[str]
+    positions_m: Floats | None = None  # [reading, 2]
+    carrier_hz: float | None = None
+
+
+def _one(table: Table, setting: str, given: str | None, found: list[Column]) -> Column:
+    if given is not None:
+        return table.column(setting, given)
+    if len(found) != 1:
+        names = listed([shown(c.name) for c in found or table.columns if c.numeric], 20)
+        raise InputError.at(
+            setting, f"missing, and the header does not single one out; allowed: {names}"
+        )
+    return found[0]
+
+
+def _columns(
+    table: Table, settings: PathLossSettings, warnings: list[str]
+) -> tuple[Column, Column]:
+    numeric = [each for each in table.columns if each.numeric]
+    named = table.matching(DISTANCE_NAME) or [c for c in numeric if c.unit in DISTANCE_UNITS]
+    if not table.headed and settings.distance_column is None:
+        named = numeric[:1]
+        warnings.append(
+            "There is no header, so the first column is taken as the distance: see distance_column."
+        )
+    distance = _one(table, "distance_column", settings.distance_column, named)
+    others = [each for each in numeric if each is not distance]
+    likely = [c for c in others if re.search(f"{_LOSS_NAME}|{_POWER_NAME}", " ".join(c.words))]
+    value = _one(table, "value_column", settings.value_column, likely or others)
+    if (
+        value is distance
+        or not value.numeric
+        or np.iscomplexobj(value.values)
+        or np.iscomplexobj(distance.values)
+    ):
+        raise InputError.at(
+            "value_column", f"got {shown(value.name)}; allowed: real numbers, beside real distances"
+        )
+    if value.unit in ("w", "mw", "v", "mv"):
+        raise InputError.at(
+            "value_column", f"got {shown(value.name)}, which is linear; allowed: dB or dBm"
+        )
+    return distance, value
+
+
+def _metres(column: Column, settings: PathLossSettings, warnings: list[str]) -> Floats:
+    unit = settings.distance_unit or column.unit
+    if unit == "10log10_m":
+        return np.asarray(10 ** (np.clip(column.values, -300, 300) / 10))
+    if not unit:
+        warnings.append(
+            f"{column.name} has no unit, so it is taken to be in metres: see distance_unit. The "
+            "exponent and the shadowing do not depend on that; the other figures do."
+        )
+    elif unit not in DISTANCE_UNITS:
+        raise InputError.at(
+            "distance_unit",
+            f"missing, and {column.name} has an unknown one; allowed: {', '.join(DISTANCE_UNITS)}",
+        )
+    elif column.unit and column.unit != unit:
+        warnings.append(f"distance_unit={unit} overrules the header, {column.name}.")
+    return np.asarray(column.values * DISTANCE_UNITS[unit or "m"])
+
+
+def _is_power(column: Column, settings: PathLossSettings, warnings: list[str]) -> bool:
+    name = " ".join(column.words)
+    if settings.quantity:
+        return settings.quantity == "power"
+    if re.search(_LOSS_NAME, name) and np.nanmedian(column.values) > 0:
+        return False
+    if column.unit in ("dbm", "dbw") or (
+        re.search(_POWER_NAME, name) and not re.search(_LOSS_NAME, name)
+    ):
+        return True
+    power = bool(np.nanmedian(column.values) < 0)
+    warnings.append(
+        f"By its sign, {column.name} is taken to be {'received power' if power else 'a loss'}: "
+        "see quantity."
+    )
+    return power
+
+
+def _positions(table: Table) -> Floats | None:
+    def first(pattern: str) -> Column | None:
+        return next((c for c in table.matching(pattern) if c.numeric), None)
+
+    if (north := first("^lat(itude)?$")) and (east := first("^(lon|lng|long|longitude)$")):
+        latitude, longitude = np.radians(north.values.real), np.radians(east.values.real)
+        return _EARTH_RADIUS_M * np.column_stack(
+            [longitude * np.cos(np.nanmean(latitude)), latitude]
+        )
+    if (
+        (x := first("^(pos |position )?x$"))
+        and (y := first("^(pos |position )?y$"))
+        and x.unit in DISTANCE_UNITS
+    ):
+        return np.column_stack([c.values.real * DISTANCE_UNITS.get(c.unit, 1) for c in (x, y)])
+    return None
+
+
+def _groups(table: Table) -> list[str]:
+    found = table.matching(r"^(group|los)$")
+    return [" ".join(row) for row in zip(*map(cell_texts, found), strict=True)] or [
+        ""
+    ] * table.lines.size
+
+
+def _censor(
+    losses: Floats, lost: Mask, limit: float | None, sign: int, warnings: list[str]
+) -> tuple[Floats, Mask]:
+    worst = float(np.nanmax(losses))
+    if limit is None and not lost.any():
+        if (piled := np.count_nonzero(losses == worst)) > max(5, 0.03 * losses.size):
+            warnings.append(
+                f"{piled} values are exactly {sign * worst:g}. If that is the receiver's limit, "
+                "set censor_db: as measurements they bias the fit."
+            )
+        return losses, lost
+    if limit is None:
+        warnings.append(
+            f"Lost packets are taken to be past the weakest that arrived, {sign * worst:g}: see "
+            "censor_db."
+        )
+        return np.where(lost, worst, losses), lost
+    if limit <= np.nanmin(losses):
+        raise InputError.at(
+            "censor_db",
+            f"got {sign * limit:g}, which censors every value; allowed: a limit past "
+            f"{sign * np.nanmin(losses):g}",
+        )
+    censored = lost | (losses >= limit)
+    return np.where(censored, limit, losses), censored
+
+
+def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> Readings:
+    warnings += table.warnings
+    distance, value = _columns(table, settings, warnings)
+    metres, sign = (
+        _metres(distance, settings, warnings),
+        -1 if _is_power(value, settings, warnings) else 1,
+    )
+    texts = np.array([text.lower() or "empty" for text in cell_texts(value)])
+    placed, missing = metres > 0, ~np.isfinite(value.values)
+    lost = (
+        placed & (texts == settings.lost.lower()) if settings.lost else np.zeros(texts.size, bool)
+    )
+    if settings.lost and not lost.any():
+        warnings.append(
+            f"No value is marked {shown(settings.lost)}, so none counts as a lost packet."
+        )
+    if not placed.all():
+        warnings.append(
+            lines_warning("with no distance above zero were skipped", table.lines[~placed].tolist())
+        )
+    if (unread := placed & missing & ~lost).any():
+        mark = Counter(texts[unread].tolist()).most_common(1)[0][0]
+        warnings.append(
+            lines_warning("with no value were skipped", table.lines[unread].tolist())
+            + f" If they are lost packets, set lost={mark}: leaving those out flattens the fit."
+        )
+    used = placed & (lost | ~missing)
+    if not (used & ~lost).any():
+        raise InputError("no row has both a distance and a value")
+    limit = None if settings.censor_db is None else sign * settings.censor_db
+    losses, censored = _censor(
+        np.where(lost, np.nan, sign * value.values)[used], lost[used], limit, sign, warnings
+    )
+    if sign > 0 and settings.tx_power_dbm is not None:
+        raise InputError.at("tx_power_dbm", "given, but the values are losses already")
+    offset = (
+        0.0 if settings.tx_power_dbm is None else settings.tx_power_dbm - 30 * (value.unit == "dbw")
+    )
+    positions, absolute = _positions(table), sign > 0 or settings.tx_power_dbm is not None
+    groups = np.array(_groups(table))[used].tolist()
+    return Readings(
+        value.name,
+        metres[used],
+        losses + offset,
+        censored,
+        absolute,
+        groups,
+        None if positions is None else positions[used],
+        settings.carrier_hz,
+    )
+
+
+def _of_campaign(traces: Traces, settings: PathLossSettings, warnings: list[str]) -> Readings:
+    warnings += traces.warnings
+    metres = np.array([place.distance_m or np.nan for place in traces.places])
+    if (
+        traces.kind != "sweep"
+        or not np.iscomplexobj(traces.values)
+        or not np.isfinite(metres).any()
+    ):
+        raise InputError(
+            "path loss needs a table of distances and values, or complex sweeps whose campaign "
+            "gives distances"
+        )
+    losses = -power_decibels(np.nanmean(np.abs(traces.values) ** 2, axis=1))
+    if not (used := np.isfinite(metres + losses)).all():
+        warnings.append(
+            f"{listed(np.array(traces.names)[~used].tolist())}: skipped, with no distance or no "
+            "signal."
+        )
+    centre = None if traces.axis is None or traces.axis_question else float(traces.axis.mean())
+    flags = {True: "LOS", False: "NLOS", None: ""}
+    groups = np.array([f"{place.group} {flags[place.los]}".strip() for place in traces.places])[
+        used
+    ].tolist()
+    kept, censored = _censor(
+        losses[used], np.zeros(used.sum(), bool), settings.censor_db, 1, warnings
+    )
+    return Readings(
+        "the loss over the band",
+        metres[used],
+        kept,
+        censored,
+        True,
+        groups,
+        None,
+        settings.carrier_hz or centre,
+    )
+
+
+def readings(inputs: Inputs, settings: PathLossSettings, warnings: list[str]) -> Readings:
+    if not is_campaign(inputs.files):
+        content = load(inputs.files, settings.model_copy(update={"kind": settings.kind or "table"}))
+        if isinstance(content, Table) and not content.matching(r"^freq"):
+            return _of_table(content, settings, warnings)
+        if isinstance(content, Table) and content.matching(DISTANCE_NAME):
+            return _of_table(content, settings, warnings)
+    return _of_campaign(load_traces(inputs.files, settings), settings, warnings)

@@ -1,0 +1,40 @@
+"""How the profile falls after its peak: with one slope, and with two."""
+
+import numpy as np
+
+from channels_core.arrays import Floats
+from channels_core.assessment.verdict import Findings
+from channels_core.report import Series, series
+from channels_core.theory.regression import bent_terms, best_bend, regress
+
+_NEPERS = 10 / np.log(10)
+
+
+def _constant(slope: float) -> float:
+    return -_NEPERS / slope if slope < 0 else np.nan
+
+
+def fit_decay(
+    delays_s: Floats, levels_db: Floats, scale: float, findings: Findings
+) -> list[Series]:
+    """Lines through the decibels of the bins after the peak. A decay constant is of power."""
+    after = np.arange(delays_s.size) > levels_db.argmax()
+    if after.sum() < 8:
+        findings.notes.append("Too few bins follow the peak to fit a decay.")
+        return []
+    origin, span = delays_s[levels_db.argmax()], np.ptp(delays_s)
+    x, y = (delays_s[after] - origin) / span, levels_db[after]
+    level, slope = (line := regress(np.column_stack([x**0, x]), y)).coefficients
+    findings.measure("decay_s", "Decay constant", span * _constant(slope), "s")
+    findings.measure("decay_residual_db", "Scatter about that decay", line.deviation, "dB")
+    ends = x[[0, -1]]
+    curves = [series("One slope", "theory", (origin + span * ends) * scale, level + slope * ends)]
+    if bend := best_bend(x, y):
+        _, early, late = bend.line.coefficients
+        findings.measure("early_decay_s", "Early decay constant", span * _constant(early), "s")
+        findings.measure("late_decay_s", "Late decay constant", span * _constant(late), "s")
+        findings.measure("decay_knee_s", "Knee, after the peak", span * bend.knee, "s")
+        corners = np.array([x[0], bend.knee, x[-1]])
+        fitted = bent_terms(corners, bend.knee) @ bend.line.coefficients
+        curves.append(series("Two slopes", "theory", (origin + span * corners) * scale, fitted))
+    return curves

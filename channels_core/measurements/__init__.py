@@ -1,0 +1,1 @@
+"""Instrument files in; traces and tables out. One reader for each format."""

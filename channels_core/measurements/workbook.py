@@ -1,0 +1,55 @@
+"""One sheet of an XLSX workbook."""
+
+import io
+import warnings
+import zipfile
+
+from channels_core.errors import InputError
+from channels_core.measurements import limits
+from channels_core.measurements.records import Table, listed, printable
+from channels_core.measurements.settings import ReadSettings
+from channels_core.measurements.tables import Row, build_table
+
+
+def _sheets(data: bytes) -> dict[str, list[Row]]:
+    import openpyxl  # slow to import, and seldom needed
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
+    sheets: dict[str, list[Row]] = {}
+    count = 0
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()
+        rows = sheets[printable(sheet.title)] = []
+        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            limits.few_values(count := count + len(values) + 1)
+            if any(value is not None for value in values):
+                rows.append((line, ["" if value is None else str(value) for value in values]))
+    return {name: rows for name, rows in sheets.items() if rows}
+
+
+def read_workbook(data: bytes, settings: ReadSettings) -> Table:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.within(
+            "unpacks to", sum(each.file_size for each in archive.infolist()), limits.FILE_BYTES
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            sheets = _sheets(data)
+    except InputError:
+        raise
+    except Exception as error:  # the library raises whatever its parts do
+        raise InputError(f"is a damaged workbook: {printable(str(error))}") from None
+    if not sheets:
+        raise InputError("is an empty workbook")
+    found = [name for name in sheets if name.lower() == (settings.variable or name).lower()]
+    if not found:
+        raise InputError.at("variable", f"no such sheet; allowed: {listed(list(sheets))}")
+    name = max(found, key=lambda each: len(sheets[each]))
+    width = max(len(cells) for _, cells in sheets[name])
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in sheets[name]]
+    table = build_table("xlsx", rows, settings.model_copy(update={"variable": None}))
+    if len(found) > 1:
+        table.warnings.append(f"Of {len(found)} sheets the longest, {name}, is read: see variable.")
+    return table

@@ -1,0 +1,42 @@
+"""Scenarios made from the result of an analysis. The pages and the API both come here."""
+
+from django.db import transaction
+
+from channels_core.analysis.fitting import fit as fitting
+from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.errors import InputError
+from channels_core.report import Report
+from fadeworks.jobs.models import Fit, Job, Result
+from fadeworks.scenarios.editing import create_scenario
+from fadeworks.scenarios.models import NAME_LENGTH, Revision, Scenario
+from fadeworks.teams.models import User
+
+
+def can_fit(job: Job) -> bool:
+    return Result.objects.filter(job=job, basis__isnull=False).exists()
+
+
+@transaction.atomic
+def fit_scenario(job: Job, author: User, settings: object, name: str = "") -> Scenario:
+    if not can_fit(job):
+        raise InputError(
+            "only a finished delay-profile, clean or fading job that found a signal can be fitted"
+        )
+    with InputError.under("settings"):
+        document = fitting.fit(fitting.read_basis(job.result.basis), FitSettings.parse(settings))
+    scenario = create_scenario(
+        job.team, author, name or f"Fit to {job.upload}"[:NAME_LENGTH], document
+    )
+    Fit.objects.create(scenario=scenario, job=job)
+    return scenario
+
+
+def source_of(scenario: Scenario) -> Job | None:
+    fit = Fit.objects.filter(scenario=scenario).select_related("job__upload").first()
+    return fit.job if fit else None
+
+
+def overlay(revision: Revision) -> Report | None:
+    """This revision beside the measurement, which shows what later edits did to the fit."""
+    job = source_of(revision.scenario)
+    return fitting.compare(fitting.read_basis(job.result.basis), revision.spec()) if job else None
