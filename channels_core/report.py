@@ -17,6 +17,7 @@ Status = Literal["pass", "fail", "too_short"]
 Role = Literal["simulated", "measured", "theory", "design"]
 STATUS_WORDS: dict[Status, str] = {"pass": "pass", "fail": "FAIL", "too_short": "run too short"}
 _SHOWN_ROWS = 20
+_UNITS = {"s": "s", "hz": "Hz", "m": "m", "db": "dB"}
 
 
 class _Data(BaseModel):
@@ -127,10 +128,12 @@ class Sheet(_Data):
 
     @property
     def first_rows(self) -> list[list[str]]:
-        def text(cell: Cell) -> str:
-            return "" if cell is None else cell if isinstance(cell, str) else f"{cell:.5g}"
+        def text(cell: Cell, column: str) -> str:
+            if cell is None or isinstance(cell, str):
+                return cell or ""
+            return figure(cell, _UNITS.get(column.rpartition("_")[2], "") * ("_" in column))
 
-        return [list(map(text, row)) for row in self.rows[:_SHOWN_ROWS]]
+        return [list(map(text, row, self.columns)) for row in self.rows[:_SHOWN_ROWS]]
 
     def to_csv(self) -> str:
         """Text that a spreadsheet would run as a formula gets an apostrophe before it."""

@@ -2,9 +2,13 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from channels_core.analysis.catalogue import ANALYSES, INSPECT
+from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.hardware.settings import BundleSettings
+from channels_core.measurements.settings import ReadSettings
 from channels_core.models.catalogue import MODELS
 from channels_core.models.tdl.profiles import profiles
 from channels_core.simulation import SimulationSettings
@@ -72,6 +76,13 @@ def reference() -> str:
         ("`bundle`", BundleSettings),
     ):
         parts += _tables(f"## Settings of {name}", outline(settings), done)
+    parts += _tables("## Settings of `inspect` and every analysis", outline(ReadSettings), done)
+    for name, analysis in ANALYSES.items():
+        if name != INSPECT:
+            node = outline(analysis.settings)
+            own = {k: n for k, n in node.children.items() if k not in ReadSettings.model_fields}
+            parts += _tables(f"## Settings of `{name}`", replace(node, children=own), done)
+    parts += _tables("## Settings of `fit`", outline(FitSettings), done)
     return "\n\n".join(parts) + "\n"
 
 

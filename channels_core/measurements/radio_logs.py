@@ -18,7 +18,7 @@ _SCAN_FIELDS = ("scanstartps", "scanstopps", "numsamplestotal", "scandata")
 
 
 def is_scan_log(lines: list[str]) -> bool:
-    return any(_SCAN.search(line[:80]) for line in lines[:5000])
+    return any(_SCAN.search(line) for line in lines[:5000])
 
 
 def is_accumulator_log(lines: list[str]) -> bool:
@@ -34,12 +34,14 @@ def read_scan_log(lines: list[str]) -> Traces:
     places: list[int] = []
     scans, skipped = [], []
     for index, line in enumerate(lines, 1):
-        if not _SCAN.search(line[:80]):
+        if not _SCAN.search(line):
             continue
         mark = max(";\t,", key=lambda each: line.count(each) * (1 if each == "," else 3))
         cells = [cell.strip(' "').lower() for cell in line.rstrip(f"{mark} ").split(mark)]
         if set(_SCAN_FIELDS) <= set(cells):
             places = [cells.index(name) for name in _SCAN_FIELDS]
+            if places[3] != len(cells) - 1:
+                raise InputError(f"line {index} has columns after ScanData; allowed: none")
             continue
         if not places:
             raise InputError(f"line {index} is a scan with no header row above it")

@@ -16,6 +16,8 @@ from channels_core.measurements.text import decimal_mark, is_number, number, tid
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 _MISSING = {"n/a", "na", "nan", "null", "none", "-", "--", "inf", "-inf", "#n/a", "?"}
+_SUMMARY = re.compile(r"\W*((grand |sub ?)?totals?|sum(me)?|mean|average|avg|median)\W*", re.I)
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s]{1,10})\s*")
 _SAMPLED_ROWS, _MOST_COLUMNS = 400, 20_000
 
 
@@ -40,7 +42,7 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def split_lines(lines: Sequence[str]) -> tuple[list[Row], str]:
-    numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"')]
+    numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"`')]
     mark = _delimiter([line for _, line in numbered[:: 1 + len(numbered) // _SAMPLED_ROWS]])
 
     def cells(line: str) -> list[str]:
@@ -94,7 +96,9 @@ def _body_start(rows: Sequence[Row], anchors: list[int], decimal: str) -> int:
         first, others = tidy(cells[anchors[0]]), [is_number(cells[i], decimal) for i in anchors[1:]]
         if is_number(first, decimal) and (any(others) or not others or index):
             return index
-        if others and all(others) and (first.lower() in _MISSING or (index and not first)):
+        under_header = index and len(others) > 1 and len(cells) == len(rows[index - 1][1])
+        damaged = first.lower() in _MISSING or (index and not first) or under_header
+        if others and all(others) and damaged:
             return index
     raise InputError("holds no rows of numbers")
 
@@ -123,14 +127,29 @@ def _header(above: list[Row], anchors: list[int]) -> tuple[list[str], list[str]]
     if not above or not heads(above[-1]):
         return [], []
     last = [printable(cell).lstrip('#%!" ') for cell in above.pop()[1]]
-    units = [unit_of(last[i]) for i in anchors if last[i]]
+    units = [unit_of(last[i]) for i in anchors if last[i] not in ("", "-")]
     if above and heads(above[-1]) and units and all(u in UNITS or u == "sequence" for u in units):
-        return [printable(cell).lstrip('#%!" ') for cell in above.pop()[1]], last
+        return [printable(cell).lstrip('#%!" ') for cell in above.pop()[1]], [
+            "" if unit == "-" else unit for unit in last
+        ]
     return last, []
+
+
+def _shared_unit(cells: list[str], decimal: str) -> tuple[list[str], str]:
+    """Cells such as "28 m" without their unit, if all that are filled have the same one."""
+    found = [_WITH_UNIT.fullmatch(cell) for cell in cells]
+    units = {unit_of(m[2]) if m else "" for m, c in zip(found, cells, strict=True) if c.strip()}
+    bare = [each[1] if each else "" for each in found]
+    if len(units) == 1 and units < UNITS and all(is_number(c, decimal) for c in bare if c):
+        return bare, units.pop()
+    return cells, ""
 
 
 def _column(index: int, name: str, unit: str, cells: list[str], decimal: str) -> Column:
     words, own_unit = split_name(name)
+    if not is_number(cells[0], decimal):
+        cells, in_cells = _shared_unit(cells, decimal)
+        unit = in_cells or unit
     values = np.array([number(cell, decimal) for cell in cells])
     texts = () if np.isfinite(values).all() and len(cells) > 10_000 else cells
     return Column(name or f"column {index + 1}", words, unit_of(unit) or own_unit, values, texts)
@@ -152,7 +171,7 @@ def build_table(
     beside = [
         i
         for i, (_, c) in enumerate(rows[:9])
-        if c[0].strip().lower() == "record length" and len(c) > 4 and is_number(c[3], decimal)
+        if tidy(c[0]).lower() == "record length" and len(c) > 4 and is_number(c[3], decimal)
     ]
     if beside:
         rows = [(0, ["time (s)", "CH (V)"])] + [
@@ -177,8 +196,9 @@ def build_table(
     width = max(filled(names), Counter(len(cells) for _, cells in body).most_common(1)[0][0])
     usable = [
         filled(cells) <= width
+        and not (n > body[-1][0] - 8 and any(map(_SUMMARY.fullmatch, cells[:2])))
         and (labels or any(is_number(cells[i], decimal) for i in anchors if i < len(cells)))
-        for _, cells in body
+        for n, cells in body
     ]
     if skipped := [n for (n, _), good in zip(body, usable, strict=True) if not good]:
         warnings.append(lines_warning("that did not fit the table were skipped", skipped))

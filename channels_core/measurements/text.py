@@ -21,6 +21,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+(?:,\d*)?"),
 }
+_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")  # as spreadsheets may show one
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -65,7 +66,7 @@ def number(cell: str, decimal: str = ".") -> float | complex:
             return value if math.isfinite(value := float(cell)) else math.nan
         except ValueError:
             pass
-    cell = tidy(cell)
+    cell = _NEGATIVE.sub(lambda found: f"-{found[1] or found[2]}", tidy(cell))
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-+\d{decimal}]", "", cell)
     elif ("," if decimal == "." else ".") in cell or "_" in cell:

@@ -17,7 +17,8 @@ _MOST_PROBLEMS = 20
 def shown(value: object) -> str:
     """A value as its JSON, cut short, with control characters escaped."""
     try:
-        text = json.dumps(value, default=repr)
+        text = json.dumps(value, default=repr, ensure_ascii=False)
+        text = text if text.isprintable() else json.dumps(value, default=repr)
     except (TypeError, ValueError, RecursionError):
         text = f"a {type(value).__name__}"
     return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."

@@ -12,6 +12,7 @@ _COLOURS: dict[Role, tuple[str, ...]] = {
     "theory": ("#D55E00", "#CC79A7", "#000000", "#E69F00", "#56B4E9"),
     "design": ("#444444", "#E69F00"),
 }
+_LOG_X = {"type": "log", "dtick": "D2", "minorloglabels": "complete", "exponentformat": "none"}
 _SYMBOLS = ("circle-open", "diamond-open")
 
 
@@ -85,7 +86,7 @@ def figure(plot: Plot) -> dict[str, Any]:
     return {
         "data": [_heatmap(plot.image), *traces] if plot.image else traces,
         "layout": {
-            "xaxis": _axis(plot.x_label) | ({"type": "log"} if plot.log_x else {}),
+            "xaxis": _axis(plot.x_label) | (_LOG_X if plot.log_x else {}),
             "yaxis": y_axis,
             "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
             "margin": {"l": 60, "r": 12, "t": 30, "b": 45},

@@ -58,6 +58,31 @@ def test_the_close_in_model_and_what_real_files_leave_open():
         Analysed("path-loss", sample("path-loss/nbiot_ostrava.csv"))
 
 
+ROWS = "".join(f"P{d},{d},1,2,{-40 - 20 * np.log10(d):.6f}\n" for d in (1, 2, 5, 10, 20, 50))
+HEAD = "spot,distance (m),walls,doors,RSSI (dBm)\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            HEAD + ROWS + "Total,88,6,12,-340\n",
+            "1 row that did not fit the table was skipped: line 8",
+        ),
+        (HEAD + "P0,#DIV/0!,1,2,-3\n" + ROWS, "line 2"),
+        ("spot,distance,walls,doors,RSSI\n,m,-,-,dBm\n" + ROWS, ""),
+        (HEAD.replace(" (m)", "") + ROWS.replace(",1,2,-", "00 cm,1,2,-"), ""),
+        (HEAD + ROWS.replace(",-", ",(").replace("\n", ")\n"), ""),
+    ],
+)
+def test_a_table_that_has_been_through_a_spreadsheet(text, said):
+    found = Analysed("path-loss", {"x.csv": text})
+    assert [found[key] for key in ("readings", "exponent", "intercept_db")] == pytest.approx(
+        [6, 2, -40]
+    )
+    assert said in found.said
+
+
 def campaign(seed, count=400):
     rng = np.random.default_rng(seed)
     metres = 10 ** rng.uniform(1, 3, count)
