@@ -18,6 +18,8 @@ from channels_core.specs.problems import shown
 
 _SPACING_NAMES = ("dt", "ts", "xdelta", "xinc", "sampleinterval", "spacings")
 _HINTS = {"sweep": r"\b(ctf|cfr|s\d\d|sweep)\b", "impulse_response": r"\b(cirs?|impulse)\b"}
+_SURELY_SECONDS = 1e-4  # a longer spacing may be in ns, or come from a rate in MHz
+_S_MATRIX = r"s ?(par(am(eter)?)?s?|mat(rix)?)?"
 _MOST_TABLE_COLUMNS = 32
 
 
@@ -138,6 +140,11 @@ def arrays_content(arrays: Arrays, settings: ReadSettings, anyway: bool) -> Trac
         own.unit,
         warnings=warnings,
     )
+    square = data.ndim == 3 and 1 < data.shape[0] == data.shape[1] < 10
+    if square and re.fullmatch(_S_MATRIX, " ".join(own.words)):
+        traces.names = [f"S{i + 1}{j + 1}" for i, j in np.ndindex(data.shape[:2])]
+        traces.repeats = False
+        warnings.append(f"By its name, {name} is taken to be a matrix of S-parameters.")
     hinted = [kind for kind, hint in _HINTS.items() if re.search(hint, " ".join(own.words))]
     if fitting := [each for each in axes if each.values.size == data.shape[-1]]:
         axis = next((x for x in fitting if axis_kind(x) in (settings.kind, *hinted)), fitting[0])
@@ -157,6 +164,11 @@ def arrays_content(arrays: Arrays, settings: ReadSettings, anyway: bool) -> Trac
     elif (spacing_s := _spacing_s(arrays)) and "sweep" not in (settings.kind, *hinted):
         traces.kind = settings.kind or next(iter(hinted), "waveform")
         traces.axis = np.arange(data.shape[-1], dtype=float) * spacing_s
+        if spacing_s > _SURELY_SECONDS and traces.kind != "series" and not settings.spacing_s:
+            warnings.append(
+                f"The file's spacing or rate is taken to put the points {spacing_s:g} s apart: see "
+                "spacing_s."
+            )
     elif hinted and not settings.kind:
         traces.kind = hinted[0]
         warnings.append(f"By its name, {name} is taken to be of the kind {hinted[0]}: see kind.")

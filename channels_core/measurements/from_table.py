@@ -20,6 +20,7 @@ _ROLES = {
     **dict.fromkeys(("mag", "magnitude", "abs", "amp", "ampl", "amplitude", "gain"), "magnitude"),
     **dict.fromkeys(("deg", "rad", "ang", "angle", "phase", "arg", "ph"), "angle"),
 }
+_JOINED = r"^(re|im|db|mag|ang)(s\d+|trc\d+)$"
 _COUNTERS = r"^(index|no|nr|n|sample|point|row|unnamed 0)?$"
 
 
@@ -62,25 +63,43 @@ def _polar(
     return _combine(size, angle.values, format, 1 if radians else np.pi / 180)
 
 
+def _with_lone_angle(
+    groups: dict[str, dict[str, Column]], warnings: list[str]
+) -> dict[str, dict[str, Column]]:
+    """Two columns such as "S21 (dB)" and "Phase (deg)" are one trace, though named apart."""
+    if [len(parts) for parts in groups.values()] != [1, 1]:
+        return groups
+    (name, size), (_, angle) = sorted(groups.items(), key=lambda group: "angle" in group[1])
+    ((role, column),) = size.items()
+    if "angle" not in angle or role not in ("db", "linear", "magnitude"):
+        return groups
+    if len(set(re.findall(r"S\d\d", " ".join(groups)))) > 1 or re.search("LOSS|ATTEN", name):
+        return groups
+    warnings.append(f"{angle['angle'].name} is taken to be the phase of {column.name}.")
+    return {name: size | angle}
+
+
 def _named_pairs(
-    columns: list[Column], settings: ReadSettings, warnings: list[str]
+    columns: list[Column], settings: ReadSettings, warnings: list[str], sweep: bool
 ) -> list[_Trace]:
     groups: dict[str, dict[str, Column]] = {}
     for column in columns:
-        split = [re.sub(r"^(re|im|db|mag|ang)(s\d+)$", r"\1 \2", w).split() for w in column.words]
+        split = [re.sub(_JOINED, r"\1 \2", w).split() for w in column.words]
         words = [part for parts in split for part in parts]
-        roles = {
-            _ROLES[word] for word in (*words, column.unit.replace("dbm", "db")) if word in _ROLES
-        }
+        unit = "db" if column.unit.startswith("db") else column.unit
+        roles = {_ROLES[word] for word in (*words, unit) if word in _ROLES}
+        roles |= {"magnitude"} if column.name.count("|") == 2 else set()
         role = next(
             (r for r in ("real", "imag", "angle", "db", "linear", "magnitude") if r in roles), ""
         )
-        name = "_".join(word for word in words if word not in _ROLES and word != "part").upper()
+        name = "_".join(
+            word for word in words if word not in (*_ROLES, "part", "unwrapped")
+        ).upper()
         while role in groups.setdefault(name, {}):
             name += "'"
         groups[name][role] = column
     traces = []
-    for name, parts in groups.items():
+    for name, parts in (_with_lone_angle(groups, warnings) if sweep else groups).items():
         if {"real", "imag"} <= set(parts):
             traces.append(
                 _Trace(name or "value", _combine(parts["real"].values, parts["imag"].values, "ri"))
@@ -101,13 +120,41 @@ def _rigol_axis(table: Table, first: Column) -> Column | None:
     return None
 
 
+def _is_stepped(column: Column) -> bool:
+    steps = np.diff(column.values[np.isfinite(column.values)])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _stated_axis(table: Table) -> list[Column]:
+    """Newer Rigol scopes save no time column, only "t0 = ..., tInc = ..." in the header."""
+    start, step = (number(table.facts.get(key, "")).real for key in ("t0", "tinc"))
+    if np.isfinite([start, step]).all():
+        return [Column("time", ["time"], "s", start + step * (table.lines - table.lines[0]))]
+    return []
+
+
+def _without_copies(columns: list[Column], axis: Column) -> list[Column]:
+    """Channels side by side may each bring the axis along."""
+    copies = [each for each in columns if each.words == axis.words and axis_kind(each)]
+    slack = 0.05 * np.nanmedian(np.abs(np.diff(axis.values))) if copies else 0
+    if any(np.nanmax(np.abs(each.values - axis.values)) > slack for each in copies):
+        raise InputError(f"has several columns {axis.name} that differ: save each trace on its own")
+    return [each for each in columns if not any(each is copy for copy in copies)]
+
+
 def _find_axis(
     table: Table, columns: list[Column], settings: ReadSettings
 ) -> tuple[int, str] | None:
     """The axis column's place, and the kind that it suggests."""
-    for index, column in enumerate(columns):
-        if kind := axis_kind(column):
-            return index, kind
+    found = [(index, kind) for index, each in enumerate(columns) if (kind := axis_kind(each))]
+    if found:
+        # A logged sweep may stamp each point with its time.
+        sweep = settings.kind in (None, "sweep")
+        stepped = [(i, kind) for i, kind in found if kind != "sweep" or _is_stepped(columns[i])]
+        index, kind = next((x for x in stepped if (x[1] == "sweep") == sweep), found[0])
+        if len({kind == "sweep" for _, kind in stepped}) > 1 and not settings.kind:
+            table.warnings.append(f"Of several axes, {columns[index].name} is used: see kind.")
+        return index, kind
     values = columns[0].values[np.isfinite(columns[0].values)]
     if len(columns) < 2 or np.iscomplexobj(values) or values.size < 2:
         return None
@@ -130,7 +177,7 @@ def _value_traces(
         and not np.nansum(np.abs(columns[1].values))
     ):
         columns = columns[:1]  # an analyser's formatted trace, with an unused second value
-    found = _named_pairs(columns, settings, table.warnings)
+    found = _named_pairs(columns, settings, table.warnings, kind == "sweep")
     if any(np.iscomplexobj(each.values) for each in found) or len(found) % 2:
         return found, None
     if settings.data_format:
@@ -152,8 +199,10 @@ def table_traces(table: Table, settings: ReadSettings, anyway: bool = False) -> 
         return None
     if rigol := _rigol_axis(table, columns[0]):
         columns[0] = rigol
+    columns = _stated_axis(table) + columns
     place = _find_axis(table, columns, settings)
     axis = columns.pop(place[0]) if place else None
+    columns = _without_copies(columns, axis) if axis else columns
     counter = np.diff(columns[0].values) if len(columns) > 1 else np.zeros(1)
     if (counter == 1).all() and re.match(_COUNTERS, " ".join(columns[0].words)):
         columns.pop(0)

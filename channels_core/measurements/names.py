@@ -6,6 +6,8 @@ import unicodedata
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 DISTANCE_UNITS = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048}
+VOLTAGE_UNITS = {"v": 1.0, "mv": 1e-3}
+POWER_UNITS = {"w", "mw", "uw", "nw", "pw"}
 _SPELLINGS = {
     **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
     **dict.fromkeys(("\N{GREEK SMALL LETTER MU}s", "usec", "microseconds"), "us"),
@@ -16,6 +18,7 @@ _SPELLINGS = {
     **dict.fromkeys(("°", "degree", "degrees"), "deg"),
     **dict.fromkeys(("radian", "radians"), "rad"),
     **dict.fromkeys(("volt", "volts"), "v"),
+    "\N{GREEK SMALL LETTER MU}w": "uw",
     "feet": "ft",
     "hertz": "hz",
 }
@@ -26,12 +29,11 @@ UNITS = {
     "db",
     "dbm",
     "dbw",
+    "dbv",
     "deg",
     "rad",
-    "v",
-    "mv",
-    "w",
-    "mw",
+    *VOLTAGE_UNITS,
+    *POWER_UNITS,
 }
 FREQUENCY_NAME = r"^(f|fvec|stimulus)$|\b(freq|fr.quen)"
 TIME_NAME = r"^(t|x axis)$|\b(time|zeit|temps)"
@@ -54,7 +56,10 @@ def unit_of(text: str) -> str:
 def split_name(name: str) -> tuple[list[str], str]:
     """ "Freq (GHz)", "freq/GHz" and "freqGHz" are all the word freq and the unit ghz."""
     plain = unicodedata.normalize("NFKC", name)
-    plain = re.sub(r"(?<=[a-z]{3})(?=([kMG]?Hz|dBm?)$)", " ", plain).lower()
+    joined = (
+        r"(?<=[A-Za-z][a-z]{2})(?=([kMG]?Hz|dBm?|Deg|Rad)$)|(?<=^f)(?=[kMG]?Hz$)|(?<=^CH\d)(?=V$)"
+    )
+    plain = re.sub(joined, " ", plain).lower()
     unit = ""
     if bracket := re.search(r"[(\[]\s*([^()\[\]\d]{1,12})[)\]]\s*$", plain):
         unit, plain = unit_of(bracket[1]), plain[: bracket.start()]

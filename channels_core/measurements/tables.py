@@ -76,7 +76,9 @@ def _block(rows: list[Row], name: str | None, warnings: list[str]) -> list[Row]:
         warnings.append(f"Of {len(starts)} blocks, {printable(chosen)} is read: see variable.")
     rest = rows[starts[chosen] + 1 :]
     ends = (i for i, (_, cells) in enumerate(rest) if cells[0].strip().upper() == "END")
-    return rest[: next(ends, None)]
+    header = _fieldfox_header(rows[: starts[chosen]])
+    fits = header and rest and len(header[0][1]) == sum(bool(c.strip()) for c in rest[0][1])
+    return (header if fits else []) + rest[: next(ends, None)]
 
 
 def _anchors(rows: Sequence[Row], decimal: str) -> list[int]:
@@ -90,17 +92,75 @@ def _anchors(rows: Sequence[Row], decimal: str) -> list[int]:
 
 
 def _body_start(rows: Sequence[Row], anchors: list[int], decimal: str) -> int:
+    """Damaged rows count only if they run on into sound ones: a scope's settings do not."""
+    start = None
     for index, (_, cells) in enumerate(rows):
         if len(cells) <= anchors[-1] or cells[0].lstrip('" ').startswith(("#", "!", "%")):
             continue
         first, others = tidy(cells[anchors[0]]), [is_number(cells[i], decimal) for i in anchors[1:]]
         if is_number(first, decimal) and (any(others) or not others or index):
-            return index
+            return index if start is None else start
         under_header = index and len(others) > 1 and len(cells) == len(rows[index - 1][1])
         damaged = first.lower() in _MISSING or (index and not first) or under_header
         if others and all(others) and damaged:
-            return index
-    raise InputError("holds no rows of numbers")
+            start = index if start is None else start
+        elif first and first.lower() not in _MISSING and not any(others):
+            start = None
+    if start is None:
+        raise InputError("holds no rows of numbers")
+    return start
+
+
+def _beside_settings(rows: list[Row], decimal: str) -> list[Row]:
+    """Tektronix writes its settings in three columns beside each channel's first samples."""
+    for start, (_, first) in enumerate(rows[:9]):
+        blocks = [
+            i
+            for i in range(len(first) - 4)
+            if tidy(first[i]).lower() == "record length"
+            and not is_number(first[i + 2], decimal)
+            and is_number(first[i + 3], decimal)
+        ]
+        if not blocks:
+            continue
+        header = []
+        for place, i in enumerate(blocks, 1):
+            pairs = [cells[i : i + 2] for _, cells in rows[start : start + 30] if cells[i + 1 :]]
+            facts = {tidy(key).lower(): tidy(value) for key, value in pairs}
+            name = facts.get("source") or ("CH" if len(blocks) == 1 else f"CH{place}")
+            axis = (
+                "frequency (Hz)"
+                if unit_of(facts.get("horizontal units", "")) == "hz"
+                else "time (s)"
+            )
+            header += [axis, f"{name} ({facts.get('vertical units') or 'V'})"]
+        return [(0, header)] + [
+            (n, [cell for i in blocks for cell in cells[i + 3 : i + 5]])
+            for n, cells in rows[start:]
+            if len(cells) > 3
+        ]
+    return rows
+
+
+def _fieldfox_header(rows: list[Row]) -> list[Row]:
+    """Its names and units stand in comments before BEGIN."""
+    text = "\n".join(",".join(cells).rstrip(", ") for _, cells in rows[:200])
+    names, axis, unit = (
+        re.search(rf"^! *{key} +(.+)$", text, re.IGNORECASE | re.MULTILINE)
+        for key in ("DATA(?! +UNIT)", "FREQ UNIT", "DATA UNIT")
+    )
+    if not (names and axis):
+        return []
+    first, *others = names[1].split(",")
+    units = unit[1].split(",") if unit else []
+    if len(units) != len(others):
+        # One unit for all says nothing about a column that is named as a phase.
+        units = [
+            "" if len(units) != 1 or re.search("phase|deg|ang", name, re.I) else units[0]
+            for name in others
+        ]
+    named = [f"{name} ({own})" if own else name for name, own in zip(others, units, strict=True)]
+    return [(0, [f"{first} ({axis[1]})", *named])]
 
 
 def _labels_start(rows: Sequence[Row]) -> int | None:
@@ -167,16 +227,7 @@ def build_table(
     decimal = decimal_mark(
         (c for _, cells in _sample(rows) for c in cells), settings.decimal, semicolons
     )
-    # Tektronix writes its settings in three columns beside the first samples.
-    beside = [
-        i
-        for i, (_, c) in enumerate(rows[:9])
-        if tidy(c[0]).lower() == "record length" and len(c) > 4 and is_number(c[3], decimal)
-    ]
-    if beside:
-        rows = [(0, ["time (s)", "CH (V)"])] + [
-            (n, cells[3:5]) for n, cells in rows[beside[0] :] if len(cells) > 3
-        ]
+    rows = _beside_settings(rows, decimal)
     if labels := _labels_start(rows):
         start, anchors = labels, [i for i, c in enumerate(rows[labels - 1][1]) if c.strip()]
     elif anchors := _anchors(rows, decimal):
@@ -187,6 +238,7 @@ def build_table(
     names, units = _header(above, anchors)
     facts = {c[0].strip().lower(): c[1].strip() for _, c in above if len(c) > 1}
     facts |= {n.lower(): u for n, u in zip(names, units, strict=False) if is_number(u, decimal)}
+    facts |= {k.strip().lower(): v for k, _, v in (n.partition("=") for n in names) if v}
     facts = {k: repr(number(v, decimal)) if is_number(v, decimal) else v for k, v in facts.items()}
 
     def filled(cells: list[str]) -> int:

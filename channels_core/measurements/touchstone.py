@@ -17,10 +17,12 @@ from channels_core.measurements.text import decimal_mark, number
 
 _SUFFIX = re.compile(r"\.(?:[syzgh](\d{1,2})p|ts)$", re.IGNORECASE)
 _OPTIONS = re.compile(
-    r"#(\s*([kmg]?hz|[syzgh]|db|ma|ri|r(\s*[\d.,+e]+)+)(?![a-z]))*", re.IGNORECASE
+    r"#([\s,]*([kmgt]?hz|[syzgh]|db|ma|ri|r|ohms?)(?![a-z])([\s,]*[\d(][\d.,+\-ej()\s]*+)?)*",
+    re.IGNORECASE,
 )
 _FORMATS = {"ri": "real and imaginary parts", "ma": "magnitude and angle", "db": "dB and angle"}
 _NOISE_VALUES = 5
+_ZERO_DB = -1000.0  # for the -inf of a parameter that was not measured
 
 
 def is_touchstone(name: str, lines: list[str]) -> bool:
@@ -51,9 +53,10 @@ class _Text:
         if cells and all(len(row) == 1 for _, row in cells[-3:]):
             cells = [(index, row[0].split(",")) for index, row in cells]
         mark = decimal_mark((c for _, row in cells[-200:] for c in row), settings.decimal, True)
+        in_db = "db" in (self.options or "")
         self.rows: list[tuple[int, list[float]]] = []
         for index, row in cells:
-            values = [number(cell, mark) for cell in row]
+            values = [_ZERO_DB if in_db and c == "-inf" else number(c, mark) for c in row]
             if all(isinstance(value, float) and value == value for value in values):
                 self.rows.append((index, [value.real for value in values]))
             else:
@@ -81,6 +84,10 @@ def _records(text: _Text, ports: int) -> np.typing.NDArray[np.float64]:
     """[frequency, value], without a noise block or references."""
     full = text.keyword("matrix format") in (None, "full")
     width, rows = 1 + (2 * ports**2 if full else ports * (ports + 1)), text.rows
+    if not full and ports == 2:
+        # A triangle has no order, and in the other one the parser mirrors the half it never filled.
+        text.keywords = [k for k in text.keywords if not k.startswith("[two-port")]
+        text.keywords.append("[two-port data order] 12_21")
     if (reference := text.keyword("reference")) is not None:
         given = reference.split()
         while len(given) < ports and rows:
@@ -114,6 +121,7 @@ def _records(text: _Text, ports: int) -> np.typing.NDArray[np.float64]:
 def _option_line(
     text: _Text, records: np.typing.NDArray[np.float64], settings: ReadSettings, found: list[str]
 ) -> str:
+    """Also brings the records' frequencies to Hz."""
     tokens = re.findall(r"[a-z]+|[\d.+e]+", (text.options or "").replace(",", "."))
     unit = next((t for t in tokens if t in FREQUENCY_UNITS), None)
     format = next((t for t in tokens if t in _FORMATS), None)
@@ -140,8 +148,9 @@ def _option_line(
         settings.data_format or format or "ma",
     )
     parameter = next((t for t in tokens if t in tuple("syzgh")), "s")
-    ohms = " ".join(tokens[tokens.index("r") + 1 :][:1]) if "r" in tokens else "50"
-    return f"# {unit} {parameter} {format} r {ohms}"
+    ohms = next((m[0] for t in tokens if (m := re.match(r"\d*\.?\d+(e\+?\d+)?", t))), "50")
+    records[:, 0] *= FREQUENCY_UNITS[unit]  # the parser knows no THz
+    return f"# hz {parameter} {format} r {ohms}"
 
 
 def read_touchstone(name: str, lines: list[str], settings: ReadSettings) -> Traces:

@@ -21,6 +21,7 @@ from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.measurements.even import evenly
 from channels_core.measurements.loading import load_traces
+from channels_core.measurements.names import VOLTAGE_UNITS
 from channels_core.measurements.records import Traces, Values
 from channels_core.report import Plot, Role, axis, series, sheet
 from channels_core.theory.delay_profile import delay_moments
@@ -53,6 +54,8 @@ def _template(
         except InputError as error:
             raise InputError.at("template", str(error)) from None
         findings.warnings += pulses.warnings
+        if {pulses.unit, traces.unit} <= VOLTAGE_UNITS.keys():
+            pulses.values = pulses.values * VOLTAGE_UNITS[pulses.unit] / VOLTAGE_UNITS[traces.unit]
         if np.iscomplexobj(pulses.values) > np.iscomplexobj(traces.values):
             raise InputError.at("template", "is complex, and the records are real")
     elif settings.template_start_s is None:
@@ -119,6 +122,11 @@ def _show_record(
     ]
     explained = 1 - np.sum(np.abs(record - rebuilt) ** 2) / (np.sum(np.abs(record) ** 2) or np.nan)
     findings.measure("energy_explained", "Energy in the shown trace's paths", explained)
+    if paths.places.size and explained < 0.9 and np.mean(np.diff(record) == 0) > 0.5:
+        findings.warnings.append(
+            "Most samples repeat the one before, as with padding or coarse quantisation. The noise "
+            "then reads low, and weak paths may be false."
+        )
 
 
 def _paths_plot(delays: Floats, paths: Paths, name: str) -> Plot:
@@ -171,6 +179,11 @@ def _describe_paths(
         findings.measure(
             "median_rms_delay_spread_s", "Median spread of the traces", np.nanmedian(spreads), "s"
         )
+        if delay_moments(every, powers)[1] > 1.25 * np.nanmedian(spreads) + spacing_s:
+            findings.warnings.append(
+                "The traces' paths together spread wider than a typical trace's. If that is the "
+                "trigger or the distance, use the median over the traces."
+            )
         each = ([*place_cells(traces, i), delays[i].size, spreads[i]] for i in range(len(found)))
         findings.tables.insert(
             0,

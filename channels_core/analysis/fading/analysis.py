@@ -20,12 +20,17 @@ from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.measurements.even import evenly
 from channels_core.measurements.loading import load_traces
+from channels_core.measurements.names import POWER_UNITS, VOLTAGE_UNITS
 from channels_core.measurements.records import Traces, Values
 from channels_core.report import Plot, axis, image, series, sheet
 from channels_core.theory.amplitude_laws import moment_k_factor
 
 _FEWEST_POINTS, _MOST_CORRELATED = 32, 64
-_QUANTITIES = {"db": "db", "dbm": "db", "dbw": "db", "w": "power", "mw": "power", "v": "amplitude"}
+_QUANTITIES = {
+    **dict.fromkeys(("db", "dbm", "dbw", "dbv"), "db"),
+    **dict.fromkeys(POWER_UNITS, "power"),
+    **dict.fromkeys(VOLTAGE_UNITS, "amplitude"),
+}
 
 
 def _gains(traces: Traces, settings: FadingSettings) -> Values:

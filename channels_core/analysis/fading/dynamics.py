@@ -13,6 +13,7 @@ from channels_core.theory.envelope import Rice
 from channels_core.theory.spectra import line_moments
 
 _LEVELS_DB = np.arange(-30, 10.1, 1.0)
+_STEADY_SHARE = 0.85
 _SPECTRUM_RANGE = 1e-3  # of the peak: what is weaker is taken for noise
 
 
@@ -25,6 +26,12 @@ class Pace(NamedTuple):
     @property
     def rate_unit(self) -> str:
         return f"/{self.unit or 'point'}"
+
+
+def _share_at_half_rate(envelopes: Floats) -> float:
+    """Near one for a smooth envelope. Noise crosses a level more often the more it is sampled."""
+    above = envelopes >= 1
+    return float(np.diff(above[:, ::2]).sum() / np.diff(above).sum())
 
 
 def assess_crossings(envelopes: Floats, pace: Pace, k_factor: float, findings: Findings) -> float:
@@ -58,6 +65,12 @@ def assess_crossings(envelopes: Floats, pace: Pace, k_factor: float, findings: F
         findings.warnings.append(
             "Fades last only a few points, so some fall between two: crossing rates read low. "
             "Noise makes them read high."
+        )
+    elif counts[at_rms] >= 20 and (share := _share_at_half_rate(envelopes)) < _STEADY_SHARE:
+        findings.warnings.append(
+            f"Every second point alone shows only {share:.0%} of the crossings, so noise makes "
+            "many of them, unless the points are too few. With noise, the crossing rate and a "
+            "Doppler fitted to it read high: filter the record first."
         )
     if seen.any() and spread:
         expected = np.maximum(spread * unit_rates, 1e-300)

@@ -13,13 +13,22 @@ from channels_core.assessment.envelope import power_decibels
 from channels_core.errors import InputError
 from channels_core.measurements.campaign import cell_texts
 from channels_core.measurements.loading import is_campaign, load, load_traces
-from channels_core.measurements.names import DISTANCE_NAME, DISTANCE_UNITS
+from channels_core.measurements.names import (
+    DISTANCE_NAME,
+    DISTANCE_UNITS,
+    FREQUENCY_NAME,
+    POWER_UNITS,
+    VOLTAGE_UNITS,
+)
 from channels_core.measurements.records import Column, Table, Traces, lines_warning, listed
+from channels_core.measurements.text import number
 from channels_core.specs.problems import shown
 from channels_core.theory.regression import Mask
 
 _LOSS_NAME = r"\b(pl|(path ?)?loss|attenuation)\b"
-_POWER_NAME = r"\b(rssi?|rsrp|(p ?)?rx|pr|power|level|gain|signal)\b"
+_POWER_NAME = r"\b(rssi?|rsrp|(p ?)?rx|pr|power|level|gain|signal|received)\b"
+_SENT_NAME = r"^(?!.*\b(rx|loss|pl)\b).*\b(p?tx|transmit\w*|eirp|noise)\b"
+_BEYOND_DB = 300  # no link has such a level, so it is a logger's mark for no reading
 _EARTH_RADIUS_M = 6.371e6
 
 
@@ -59,6 +68,8 @@ def _columns(
     distance = _one(table, "distance_column", settings.distance_column, named)
     others = [each for each in numeric if each is not distance]
     likely = [c for c in others if re.search(f"{_LOSS_NAME}|{_POWER_NAME}", " ".join(c.words))]
+    likely = [c for c in likely if not re.search(_SENT_NAME, " ".join(c.words))]
+    likely = [c for c in likely if not np.isin(c.values, (0, 1)).all()]  # a flag
     value = _one(table, "value_column", settings.value_column, likely or others)
     if (
         value is distance
@@ -69,9 +80,12 @@ def _columns(
         raise InputError.at(
             "value_column", f"got {shown(value.name)}; allowed: real numbers, beside real distances"
         )
-    if value.unit in ("w", "mw", "v", "mv"):
+    known = value.values[np.isfinite(value.values)]
+    small = not value.unit.startswith("db") and known.min() >= 0 and np.median(known) < 1
+    if value.unit in (*POWER_UNITS, *VOLTAGE_UNITS) or (small and not settings.quantity):
         raise InputError.at(
-            "value_column", f"got {shown(value.name)}, which is linear; allowed: dB or dBm"
+            "value_column",
+            f"got {shown(value.name)}, which is linear by its unit or size; allowed: dB or dBm",
         )
     return distance, value
 
@@ -165,6 +179,22 @@ def _censor(
     return np.where(censored, limit, losses), censored
 
 
+def _warn_of_mixtures(table: Table, levels: Floats, used: Mask, warnings: list[str]) -> None:
+    zeros = levels == 0
+    if zeros.any() and (zeros.all() or np.abs(levels[~zeros]).min() > 15):
+        warnings.append(
+            f"Of the values, {zeros.sum()} are 0, far from all others. If they are lost packets, "
+            "set lost=0."
+        )
+    for column in table.matching(FREQUENCY_NAME):
+        carriers = column.values.real[used & np.isfinite(column.values)]
+        if carriers.size and carriers.max() > 1.1 * carriers.min() > 0:
+            warnings.append(
+                f"{column.name} runs from {carriers.min():g} to {carriers.max():g}, and one line "
+                "is fitted to all. Give each frequency a file of its own."
+            )
+
+
 def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> Readings:
     warnings += table.warnings
     distance, value = _columns(table, settings, warnings)
@@ -173,10 +203,10 @@ def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> 
         -1 if _is_power(value, settings, warnings) else 1,
     )
     texts = np.array([text.lower() or "empty" for text in cell_texts(value)])
-    placed, missing = metres > 0, ~np.isfinite(value.values)
-    lost = (
-        placed & (texts == settings.lost.lower()) if settings.lost else np.zeros(texts.size, bool)
-    )
+    placed, missing = metres > 0, ~(np.abs(value.values) < _BEYOND_DB)
+    lost = np.zeros(texts.size, bool)
+    if settings.lost:
+        lost = placed & ((texts == settings.lost.lower()) | (value.values == number(settings.lost)))
     if settings.lost and not lost.any():
         warnings.append(
             f"No value is marked {shown(settings.lost)}, so none counts as a lost packet."
@@ -194,15 +224,14 @@ def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> 
     used = placed & (lost | ~missing)
     if not (used & ~lost).any():
         raise InputError("no row has both a distance and a value")
+    _warn_of_mixtures(table, value.values[used & ~lost], used, warnings)
     limit = None if settings.censor_db is None else sign * settings.censor_db
     losses, censored = _censor(
         np.where(lost, np.nan, sign * value.values)[used], lost[used], limit, sign, warnings
     )
     if sign > 0 and settings.tx_power_dbm is not None:
         raise InputError.at("tx_power_dbm", "given, but the values are losses already")
-    offset = (
-        0.0 if settings.tx_power_dbm is None else settings.tx_power_dbm - 30 * (value.unit == "dbw")
-    )
+    offset = (settings.tx_power_dbm or 0.0) - 30 * (sign < 0 and value.unit == "dbw")
     positions, absolute = _positions(table), sign > 0 or settings.tx_power_dbm is not None
     groups = np.array(_groups(table))[used].tolist()
     return Readings(
@@ -220,16 +249,20 @@ def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> 
 def _of_campaign(traces: Traces, settings: PathLossSettings, warnings: list[str]) -> Readings:
     warnings += traces.warnings
     metres = np.array([place.distance_m or np.nan for place in traces.places])
+    in_db = traces.unit == "db"
     if (
         traces.kind != "sweep"
-        or not np.iscomplexobj(traces.values)
+        or not (in_db or np.iscomplexobj(traces.values))
         or not np.isfinite(metres).any()
     ):
         raise InputError(
-            "path loss needs a table of distances and values, or complex sweeps whose campaign "
-            "gives distances"
+            "path loss needs a table of distances and values, or sweeps, complex or in dB, whose "
+            "campaign gives distances"
         )
-    losses = -power_decibels(np.nanmean(np.abs(traces.values) ** 2, axis=1))
+    gains = traces.values
+    if in_db and np.isrealobj(gains):
+        gains = 10 ** (np.minimum(gains, 1000) / 20)
+    losses = -power_decibels(np.nanmean(np.abs(gains) ** 2, axis=1))
     if not (used := np.isfinite(metres + losses)).all():
         warnings.append(
             f"{listed(np.array(traces.names)[~used].tolist())}: skipped, with no distance or no "
@@ -255,8 +288,19 @@ def _of_campaign(traces: Traces, settings: PathLossSettings, warnings: list[str]
     )
 
 
+def _holds_sweeps(inputs: Inputs, settings: PathLossSettings) -> bool:
+    """Read as a table, one file of labelled sweeps would offer its labels as the losses."""
+    if settings.kind == "table" or settings.value_column:
+        return False
+    try:
+        content = load(inputs.files, settings)
+    except InputError:
+        return False
+    return isinstance(content, Traces) and content.kind == "sweep" and bool(content.places)
+
+
 def readings(inputs: Inputs, settings: PathLossSettings, warnings: list[str]) -> Readings:
-    if not is_campaign(inputs.files):
+    if not is_campaign(inputs.files) and not _holds_sweeps(inputs, settings):
         content = load(inputs.files, settings.model_copy(update={"kind": settings.kind or "table"}))
         if isinstance(content, Table) and not content.matching(r"^freq"):
             return _of_table(content, settings, warnings)

@@ -22,6 +22,8 @@ from channels_core.assessment.verdict import Findings
 from channels_core.report import Plot, Series, axis, series, sheet
 from channels_core.theory.delay_profile import delay_moments
 
+_NARROW_RANGE = 10 ** (-25 / 10)
+
 
 class _Profile:
     """The mean of some traces' profiles."""
@@ -145,6 +147,11 @@ def _describe_threshold(profile: _Profile, findings: Findings) -> None:
             "spread. "
             f"It would stay under one of {power_decibels(peak / noise.ceiling):.0f} dB."
         )
+    elif profile.threshold == noise.ceiling > peak * _NARROW_RANGE:
+        findings.warnings.append(
+            f"The noise leaves only {power_decibels(peak / noise.ceiling):.0f} dB under the peak. "
+            "Weaker echoes are lost, so the delay spread reads low."
+        )
     if profile.threshold < peak * profile.found.sidelobe:
         findings.warnings.append(
             f"The notches make sidelobes {-power_decibels(profile.found.sidelobe):.0f} dB under "
@@ -155,9 +162,25 @@ def _describe_threshold(profile: _Profile, findings: Findings) -> None:
         findings.warnings.append(
             "The profile wraps around the record's end, whose bins count as negative delays."
         )
-    elif np.ptp(profile.kept) > 0.9 * profile.power.size:
+    if np.ptp(profile.kept) > 0.9 * profile.power.size:
         findings.warnings.append(
             "The profile fills the record: later echoes are lost, or wrap around."
+        )
+    elif profile.found.circular and profile.kept[-1] > 0.5 * profile.power.size:
+        _warn_of_late_bins(profile, findings)
+
+
+def _warn_of_late_bins(profile: _Profile, findings: Findings) -> None:
+    kept, size = profile.kept, profile.power.size
+    if kept.size > 1 and np.diff(kept).max() > 0.5 * size:
+        findings.warnings.append(
+            "Over half the record lies empty between two paths. If the early ones are late echoes "
+            "that wrapped around, the delay spread is too large."
+        )
+    elif profile.power.argmax() > max(0.75 * size, kept.mean() + 2):
+        findings.warnings.append(
+            "The profile rises towards the record's end. If the file's phase has the opposite "
+            "sign, the delays run backwards."
         )
 
 
@@ -264,6 +287,10 @@ def delay_profile(inputs: Inputs, settings: ProfileSettings) -> Outcome:
     )
     findings.measure("delay_resolution_s", "Delay spacing", profile.spacing_s, "s")
     if found.band_gains is not None:
+        if profile.heard and profile.noise.floor > 0.2 * profile.power.mean():
+            findings.warnings.append(
+                "Noise is over a fifth of the power in the band, so the path loss reads low."
+            )
         findings.measure(
             "path_loss_db",
             "Path loss over the band",

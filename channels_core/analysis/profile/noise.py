@@ -10,6 +10,7 @@ from channels_core.arrays import Floats, Integers
 
 DEFAULT_RANGE_DB = 30.0
 _FALSE_ALARMS = 1e-3  # per record
+_NEAR_ZERO = 0.05  # of the record
 _QUIET_PART = 4  # the noise is measured on the quietest quarter if the profile fills the rest
 
 
@@ -52,7 +53,13 @@ def kept_bins(profile: Floats, threshold: float, circular: bool) -> Integers:
     the record's end: those bins get negative numbers."""
     kept = np.flatnonzero((profile >= threshold) & (profile > 0))
     if circular and kept.size > 1:
-        cut = int(np.diff(kept).argmax()) + 1
-        if kept[cut] - kept[cut - 1] > 0.8 * profile.size:
-            return np.concatenate([kept[cut:] - profile.size, kept[:cut]])
+        gaps, size, peak = np.diff(kept), profile.size, int(profile.argmax())
+        least = 0.8 * size
+        if gaps.max() <= least and min(peak, size - peak) <= max(_NEAR_ZERO * size, 2):
+            # As after a calibration. However long the echoes last, the last bins are the peak's.
+            gaps = np.where(kept[1:] >= size - max(2 * _NEAR_ZERO * size, 4), gaps, 0)
+            least = max(_NEAR_ZERO * size, 2, size - int(np.ptp(kept)))
+        if gaps.max() > least:
+            cut = int(gaps.argmax()) + 1
+            return np.concatenate([kept[cut:] - size, kept[:cut]])
     return kept

@@ -1,5 +1,6 @@
 """From traces to impulse responses: calibration, sub-band, notches and window."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from channels_core.arrays import Floats
 from channels_core.errors import InputError
 from channels_core.measurements.even import FEWEST_POINTS, evenly, resample
 from channels_core.measurements.loading import load_traces
+from channels_core.measurements.names import POWER_UNITS
 from channels_core.measurements.records import Traces, Values
 
 
@@ -45,6 +47,11 @@ def _with_phase(traces: Traces, inputs: Inputs, settings: ProfileSettings) -> Tr
     if np.iscomplexobj(traces.values):
         if settings.phase:
             raise InputError.at("phase", "given, but the sweep has a phase of its own")
+        if not np.nansum(np.abs(traces.values.imag)) and np.nanmin(traces.values.real) >= 0:
+            traces.warnings.append(
+                "The phase is zero throughout. Unless the channel is that simple, this is a scalar "
+                "sweep, whose delays mean nothing."
+            )
         return traces
     if not settings.phase:
         raise InputError.at("phase", "missing, and the sweep holds no phase; allowed: a file of it")
@@ -52,7 +59,8 @@ def _with_phase(traces: Traces, inputs: Inputs, settings: ProfileSettings) -> Tr
     same = phase.values.shape == traces.values.shape and np.array_equal(phase.axis, traces.axis)  # type: ignore[arg-type]
     if np.iscomplexobj(phase.values) or not same:
         raise InputError.at("phase", "allowed: real angles, at the sweep's own frequencies")
-    linear = settings.data_format == "ma" and not traces.unit
+    named = traces.unit in ("u", "mag", "v", "mv") or re.search(r"\blin", traces.names[0], re.I)
+    linear = (settings.data_format == "ma" or named) and not traces.unit.startswith("db")
     said = f"The sweep is taken to be {'linear' if linear else 'in dB'}, and the phase in "
     said += "radians." if phase.unit == "rad" else "degrees: see data_format."
     size = traces.values if linear else 10 ** (np.minimum(traces.values, 1000) / 20)
@@ -128,8 +136,16 @@ def _of_records(traces: Traces, settings: ProfileSettings) -> Responses:
     values, real = traces.values, not np.iscomplexobj(traces.values)
     if real and traces.unit.startswith("db"):
         values = 10 ** (np.minimum(values, 1000) / 20)
+    elif real and traces.unit in POWER_UNITS:
+        values = np.sqrt(np.maximum(values, 0))
     elif real and traces.kind == "waveform":
         values = signal.hilbert(values - values.mean(axis=1, keepdims=True))
+    elif real and not traces.unit and np.quantile(values, 0.75) < -3 and values.min() > -400:
+        values = 10 ** (np.minimum(values, 1000) / 20)
+        traces.warnings.append("The values have no unit and are mostly negative: taken as dB.")
+    elif real and values.min() >= 0 and re.search(r"power|pdp", traces.names[0], re.I):
+        values = np.sqrt(values)
+        traces.warnings.append(f"By its name, {traces.names[0]} is taken to be a linear power.")
     elif real and values.min() >= 0:
         traces.warnings.append(
             "The values are taken to be amplitudes, and squared. Give powers in dB."
