@@ -28,6 +28,7 @@ WORKLOADS: dict[str, dict[str, Any]] = {
     "W2": _FLAT | {"max_doppler_hz": 10},
     "W3": _TDL,
     "W4": _TDL | {"antennas": {"tx": 2, "rx": 2}},
+    "dual": {"model": "dual_polarized"},
     "hilly": _TDL | {"profile": "COST207-HT12"},
     "near echo": _TDL | {"delays_s": [1e-8, 2e-5], "powers_db": [0, 0]},
     "far echo": _TDL | {"delays_s": [1e-8, 2e-3], "powers_db": [0, 0]},
@@ -107,6 +108,7 @@ def main() -> int:
     ratio("W3 over real time, one thread", ours("W3"), lambda: RATE_HZ, "at least", 2)
     ratio("W4 over real time, two threads", ours("W4", 2), lambda: RATE_HZ, "at least", 1)
     ratio("W3 over COST 207 hilly terrain", ours("W3"), ours("hilly"), "at most", 3)
+    ratio("W4 over the dual-polarized default", ours("W4"), ours("dual"), "at most", 4)
     ratio("An echo at 20 us over one at 2 ms", ours("near echo"), ours("far echo"), "at most", 1.2)
     for name in ("W1", "W2"):
         targets.show(f"{name}, error at sample 10^12", _error_far_out(name), "at most", 1e-5)

@@ -27,6 +27,7 @@ class _Stored(BaseModel):
     line_of_sight: list[bool]
     source: list[int]
     path: list[int]
+    family: list[int]
     mixing: tuple[list[list[list[float]]], list[list[list[float]]]]
     sha256: str = ""
 
@@ -49,11 +50,15 @@ class RayTable:
     delays_s: Floats  # [path]
     method: str  # the parameter method that placed the rays
     scenario: dict[str, Any] = field(default_factory=dict)  # the document they were designed for
+    # [ray], or empty: the way that each went, where a model tells several apart
+    family: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __post_init__(self) -> None:
         per_ray = (self.amplitudes, self.doppler_hz, self.line_of_sight, self.source)
         if any(array.shape != (self.source.size,) for array in per_ray):
             raise InputError("a ray table needs one amplitude, Doppler shift and source per ray")
+        if self.family.size not in (0, self.source.size):
+            raise InputError("a ray table needs a family for each ray, or for none")
         if (
             self.mixing.ndim != 3
             or not self.mixing.size
@@ -63,7 +68,7 @@ class RayTable:
         for index, targets in ((self.source, self.path), (self.path, self.delays_s)):
             if not np.array_equal(np.unique(index), np.arange(targets.size)):
                 raise InputError("a ray table needs a ray in each source and a source on each path")
-        for array in (self.mixing, self.path, self.delays_s, *per_ray):
+        for array in (self.mixing, self.path, self.delays_s, self.family, *per_ray):
             array.setflags(write=False)
 
     @property
@@ -109,6 +114,7 @@ class RayTable:
             line_of_sight=self.line_of_sight.tolist(),
             source=self.source.tolist(),
             path=self.path.tolist(),
+            family=self.family.tolist(),
             mixing=(plain(self.mixing.real), plain(self.mixing.imag)),
         )
         return stored.model_dump(mode="json") | {"sha256": stored.digest()}
@@ -129,6 +135,7 @@ class RayTable:
             source=np.array(stored.source, np.int64),
             doppler_hz=np.array(stored.doppler_hz),
             path=np.array(stored.path, np.int64),
+            family=np.array(stored.family, np.int64),
             line_of_sight=np.array(stored.line_of_sight, bool),
             delays_s=np.array(stored.delays_s),
             method=stored.method,

@@ -14,7 +14,7 @@ from channels_core.specs.quantities import format_quantity, prefixed
 from channels_core.version import __version__
 
 Status = Literal["pass", "fail", "too_short"]
-Role = Literal["simulated", "measured", "theory", "design"]
+Role = Literal["simulated", "measured", "theory", "design", "scene"]
 STATUS_WORDS: dict[Status, str] = {"pass": "pass", "fail": "FAIL", "too_short": "run too short"}
 _SHOWN_ROWS = 20
 _UNITS = {"s": "s", "hz": "Hz", "m": "m", "db": "dB"}
@@ -80,12 +80,14 @@ class Check(_Data):
 
 
 class Series(_Data):
-    """One curve. `role` says whether it is simulated, measured, from theory or from a design."""
+    """One curve. `role` says whether it is simulated, measured, from theory, from a design or a
+    part of a scene. `z` is the height in a view of space, and in any other a colour."""
 
     name: str
     role: Role
     x: list[float]
     y: list[float | None]
+    z: list[float] = []
     style: Literal["line", "markers", "stems"] = "line"
 
 
@@ -98,6 +100,7 @@ class Image(_Data):
     z_label: str
     low: float
     high: float
+    name: str = ""
 
 
 class Plot(_Data):
@@ -107,6 +110,9 @@ class Plot(_Data):
     y_label: str
     series: list[Series] = []
     image: Image | None = None
+    other_images: list[Image] = []  # that the reader may choose in its place, by name
+    view: Literal["chart", "plan", "space"] = "chart"  # the last two are to scale
+    z_label: str = ""
     log_x: bool = False
     log_y: bool = False
     from_zero: bool = False
@@ -214,6 +220,7 @@ def series(
     x: ArrayLike,
     y: ArrayLike,
     style: Literal["line", "markers", "stems"] = "line",
+    z: ArrayLike = (),
 ) -> Series:
     """A curve rounded to what a plot can show, which halves a report's size."""
     return Series(
@@ -221,6 +228,7 @@ def series(
         role=role,
         x=[float(f"{value:.9g}") for value in np.asarray(x, float)],
         y=[finite(float(f"{value:.5g}")) for value in np.asarray(y, float)],
+        z=[float(f"{value:.5g}") for value in np.asarray(z, float)],
         style=style,
     )
 
@@ -233,7 +241,12 @@ def sheet(name: str, title: str, columns: list[str], rows: Iterable[Iterable[obj
 
 
 def image(
-    x: ArrayLike, y: ArrayLike, z: ArrayLike, z_label: str, limits: tuple[float, float]
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike,
+    z_label: str,
+    limits: tuple[float, float],
+    name: str = "",
 ) -> Image:
     return Image(
         x=[float(f"{value:.9g}") for value in np.asarray(x, float)],
@@ -242,6 +255,7 @@ def image(
         z_label=z_label,
         low=limits[0],
         high=limits[1],
+        name=name,
     )
 
 

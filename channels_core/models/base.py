@@ -41,6 +41,28 @@ def samples_field(default: int, help: str) -> Any:
     return field(default, title="Samples", help=help, ge=1, le=10**12)
 
 
+def survey_field(default: float) -> Any:
+    return field(
+        default,
+        title="Survey length",
+        section="Report",
+        help="The Doppler periods over which the report surveys this realisation.",
+        ge=100,
+        le=1e6,
+    )
+
+
+def capacity_snr_field() -> Any:
+    return field(
+        10.0,
+        title="SNR for the capacity",
+        help="The mean at each receive antenna.",
+        unit="dB",
+        ge=-30,
+        le=60,
+    )
+
+
 class Scenario(Spec):
     schema_version: Whole = field(
         SCHEMA_VERSION,

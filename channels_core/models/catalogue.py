@@ -2,11 +2,22 @@
 
 from channels_core.errors import InputError
 from channels_core.models.base import SCHEMA_VERSION, Scenario
+from channels_core.models.cdl.scenario import CdlScenario
+from channels_core.models.dual_polarized.scenario import DualPolarizedScenario
 from channels_core.models.flat import FlatScenario
+from channels_core.models.rings.scenario import RingsScenario
+from channels_core.models.street.scenario import StreetScenario
 from channels_core.models.tdl.scenario import TdlScenario
 from channels_core.specs.problems import shown, suggestion
 
-MODELS: dict[str, type[Scenario]] = {"flat": FlatScenario, "tdl": TdlScenario}
+MODELS: dict[str, type[Scenario]] = {
+    "flat": FlatScenario,
+    "tdl": TdlScenario,
+    "dual_polarized": DualPolarizedScenario,
+    "street": StreetScenario,
+    "rings": RingsScenario,
+    "cdl": CdlScenario,
+}
 
 
 def parse_scenario(document: object) -> Scenario:

@@ -15,6 +15,22 @@ DEFAULT_DOPPLER_HZ = 91.0
 _SLOWEST = 1e-12  # of the sample rate: a 64-bit phase step still has seven digits there
 
 
+def check_doppler(name: str, got: str, doppler_hz: float, sample_rate_hz: float) -> None:
+    if doppler_hz > sample_rate_hz / 2:
+        raise InputError.at(
+            name,
+            f"{got}; allowed: 0 to {sample_rate_hz / 2:.12g} Hz, half the sample rate, "
+            "above which the fading would alias. Raise sample_rate_hz to at least "
+            f"{format_quantity(2 * doppler_hz, 'Hz')}",
+        )
+    if 0 < doppler_hz < _SLOWEST * sample_rate_hz:
+        raise InputError.at(
+            name,
+            f"{got}; allowed: 0, or from {_SLOWEST * sample_rate_hz:g} Hz, the slowest "
+            "that the phase resolves at this sample rate",
+        )
+
+
 class MovingScenario(Scenario):
     max_doppler_hz: Real | None = field(
         None,
@@ -63,17 +79,5 @@ class MovingScenario(Scenario):
             name, got = "speed_mps", f"got {self.speed_mps:g}, a Doppler of {self.doppler_hz:g} Hz"
         elif self.max_doppler_hz is None:
             got = f"not given, so {self.doppler_hz:g} Hz"
-        if self.doppler_hz > self.sample_rate_hz / 2:
-            raise InputError.at(
-                name,
-                f"{got}; allowed: 0 to {self.sample_rate_hz / 2:.12g} Hz, half the sample rate, "
-                "above which the fading would alias. Raise sample_rate_hz to at least "
-                f"{format_quantity(2 * self.doppler_hz, 'Hz')}",
-            )
-        if 0 < self.doppler_hz < _SLOWEST * self.sample_rate_hz:
-            raise InputError.at(
-                name,
-                f"{got}; allowed: 0, or from {_SLOWEST * self.sample_rate_hz:g} Hz, the slowest "
-                "that the phase resolves at this sample rate",
-            )
+        check_doppler(name, got, self.doppler_hz, self.sample_rate_hz)
         return self

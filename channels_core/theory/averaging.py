@@ -33,6 +33,18 @@ def _weight_near(sums: Floats, weights: Floats, at: Floats, width: float) -> Flo
     return np.asarray(below[high] - below[low])
 
 
+def beat_variance(frequency: Floats, power: Floats, duration: float) -> float:
+    """A bound on the variance of a second-order average, for too many cisoids to pair them all."""
+    order = np.argsort(frequency)
+    frequency, power = frequency[order], power[order]
+    cycles = np.sqrt(2) ** np.arange(16)
+    near = [
+        power @ (_weight_near(frequency, power, frequency, each / (np.pi * duration)) - power)
+        for each in cycles
+    ]
+    return max(float(near[0] + np.diff(near) @ cycles[:-1] ** -2), 0.0)
+
+
 def pair_beat_variance(frequency: Floats, power: Floats, width: float) -> float:
     """The total weight of the beats between pairs of cisoids that are slower than `width`.
 

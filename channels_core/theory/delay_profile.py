@@ -23,6 +23,21 @@ def delay_window(delays_s: Floats, powers: Floats, share: float) -> float:
     return float(last - first)
 
 
+def merge_delays(delays_s: Floats, powers: Floats, budget: int) -> tuple[Floats, Floats]:
+    """At most `budget` taps for lines at rising delays.
+
+    Ward's method: the two neighbours whose merging loses the least variance of delay become one
+    tap, at their centre of power. That keeps the power and the mean delay, and rescales nothing.
+    """
+    delays, powers = delays_s.copy(), powers.copy()
+    while delays.size > budget:
+        joint = powers[:-1] + powers[1:]
+        i = int(np.argmin(powers[:-1] * powers[1:] / joint * np.diff(delays) ** 2))
+        delays[i], powers[i] = np.average(delays[i : i + 2], weights=powers[i : i + 2]), joint[i]
+        delays, powers = np.delete(delays, i + 1), np.delete(powers, i + 1)
+    return delays, powers
+
+
 def first_fall(correlation: Callable[[Floats], Complexes], level: float, grid: Floats) -> float:
     """Where a correlation's magnitude first falls to `level`; NaN if it does not on the grid."""
     for part in (grid[at : at + 2049] for at in range(0, grid.size, 2048)):

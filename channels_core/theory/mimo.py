@@ -13,11 +13,18 @@ def hermitian_root(covariance: Complexes) -> Complexes:
     return np.where(np.abs(root) > 1e-12, root, 0)
 
 
+def gaussian_links(uniform: Floats, covariance: Complexes) -> Complexes:
+    """[draw, link], from two numbers in [0, 1) for each link."""
+    white = np.sqrt(-np.log1p(-uniform[:, ::2])) * np.exp(2j * np.pi * uniform[:, 1::2])
+    return np.asarray(white @ hermitian_root(covariance).T)
+
+
 def capacity(links: Complexes | Samples, snr_db: float) -> Floats:
     """Bit/s/Hz of each [..., rx, tx], with the power shared evenly between the transmitters."""
     matrices = links.astype(complex)
     rx, tx = links.shape[-2:]
+    matrices = matrices if rx <= tx else matrices.swapaxes(-1, -2)  # the smaller Gram matrix
     gram = matrices @ matrices.conj().swapaxes(-1, -2)
     return np.asarray(
-        np.linalg.slogdet(np.eye(rx) + 10 ** (snr_db / 10) / tx * gram)[1] / np.log(2)
+        np.linalg.slogdet(np.eye(min(rx, tx)) + 10 ** (snr_db / 10) / tx * gram)[1] / np.log(2)
     )

@@ -11,6 +11,7 @@ _COLOURS: dict[Role, tuple[str, ...]] = {
     "measured": ("#0072B2", "#009E73", "#CC79A7", "#E69F00"),
     "theory": ("#D55E00", "#CC79A7", "#000000", "#E69F00", "#56B4E9"),
     "design": ("#444444", "#E69F00"),
+    "scene": ("#56B4E9", "#E69F00", "#D55E00", "#009E73", "#000000", "#CC79A7"),
 }
 _LOG_X = {"type": "log", "dtick": "D2", "minorloglabels": "complete", "exponentformat": "none"}
 _SYMBOLS = ("circle-open", "diamond-open")
@@ -21,7 +22,28 @@ def _plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
+def _colour_bar(label: str) -> dict[str, Any]:
+    return {"title": {"text": _plain(label), "side": "right"}, "thickness": 12}
+
+
+def _scene_style(series: Series, colour: str, plot: Plot) -> dict[str, Any]:
+    style: dict[str, Any] = {"type": "scatter3d", "z": series.z} if plot.view == "space" else {}
+    if series.style == "line":
+        return style | {"mode": "lines", "line": {"color": colour, "width": 6 if style else 2}}
+    marker: dict[str, Any] = {
+        "color": colour,
+        "size": 2 if style else 5 if len(series.x) > 2 else 11,
+    }
+    if series.z and not style:
+        marker |= {
+            "color": series.z,
+            "colorscale": "Viridis",
+            "colorbar": _colour_bar(plot.z_label),
+        }
+    return style | {"mode": "markers", "marker": marker}
+
+
+def _trace(series: Series, nth_of_role: int, plot: Plot) -> dict[str, Any]:
     colour = _COLOURS[series.role][nth_of_role % len(_COLOURS[series.role])]
     trace: dict[str, Any] = {
         "type": "scatter",
@@ -29,6 +51,8 @@ def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
         "x": series.x,
         "y": series.y,
     }
+    if series.role == "scene":
+        return trace | _scene_style(series, colour, plot)
     if series.style == "line":
         dash = "dot" if series.role == "design" and len(series.x) < 600 else "solid"
         width = 2 if len(series.x) < 600 else 1.2
@@ -40,7 +64,7 @@ def _trace(series: Series, nth_of_role: int, floor: float) -> dict[str, Any]:
         "line": {"width": 1.5},
     }
     if series.style == "stems":
-        reach = [None if y is None else y - floor for y in series.y]
+        reach = [None if y is None else y - plot.stem_floor for y in series.y]
         bars = {"type": "data", "symmetric": False, "array": [0] * len(reach), "arrayminus": reach}
         trace["error_y"] = bars | {"color": colour, "thickness": 1, "width": 0}
         marker |= {"symbol": "line-ew-open", "size": 10} if series.role == "theory" else {}
@@ -55,7 +79,7 @@ def _heatmap(image: Image) -> dict[str, Any]:
         "zmax": image.high,
         "colorscale": "Viridis",
         "hoverongaps": False,
-        "colorbar": {"title": {"text": _plain(image.z_label), "side": "right"}, "thickness": 12},
+        "colorbar": _colour_bar(image.z_label),
     }
 
 
@@ -66,6 +90,31 @@ def _axis(label: str) -> dict[str, Any]:
         "exponentformat": "power",
         "gridcolor": "#e8ebef",
         "zerolinecolor": "#cfd5dc",
+    }
+
+
+def _image_menu(images: list[Image]) -> dict[str, Any]:
+    buttons = [
+        {"label": _plain(each.name), "method": "restyle", "args": [{"z": [each.z]}, [0]]}
+        for each in images
+    ]
+    return {
+        "buttons": buttons,
+        "x": 0,
+        "xanchor": "left",
+        "y": 1.02,
+        "yanchor": "bottom",
+        "bgcolor": "#fff",
+    }
+
+
+def _space(plot: Plot) -> dict[str, Any]:
+    labels = zip("xyz", (plot.x_label, plot.y_label, plot.z_label), strict=True)
+    axes = {f"{name}axis": {"title": {"text": _plain(label)}} for name, label in labels}
+    camera = {"eye": {"x": 0.3, "y": -1.9, "z": 0.9}}
+    return {
+        "scene": axes | {"aspectmode": "data", "camera": camera},
+        "margin": {"l": 0, "r": 0, "t": 30, "b": 0},
     }
 
 
@@ -80,18 +129,21 @@ def figure(plot: Plot) -> dict[str, Any]:
         y_axis |= {"type": "log", "dtick": 1}
     if plot.from_zero:
         y_axis["rangemode"] = "tozero"
-    traces = [
-        _trace(s, roles[:i].count(s.role), plot.stem_floor) for i, s in enumerate(plot.series)
-    ]
+    if plot.view == "plan":
+        y_axis |= {"scaleanchor": "x", "zeroline": False}
+    traces = [_trace(s, roles[:i].count(s.role), plot) for i, s in enumerate(plot.series)]
+    layout = {
+        "xaxis": _axis(plot.x_label) | (_LOG_X if plot.log_x else {}),
+        "yaxis": y_axis,
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
+        "margin": {"l": 60, "r": 12, "t": 30, "b": 45},
+        "showlegend": bool(traces),
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "modebar": {"orientation": "v"},
+    }
+    if plot.image and plot.other_images:
+        layout["updatemenus"] = [_image_menu([plot.image, *plot.other_images])]
     return {
         "data": [_heatmap(plot.image), *traces] if plot.image else traces,
-        "layout": {
-            "xaxis": _axis(plot.x_label) | (_LOG_X if plot.log_x else {}),
-            "yaxis": y_axis,
-            "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
-            "margin": {"l": 60, "r": 12, "t": 30, "b": 45},
-            "showlegend": bool(traces),
-            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-            "modebar": {"orientation": "v"},
-        },
+        "layout": layout | (_space(plot) if plot.view == "space" else {}),
     }

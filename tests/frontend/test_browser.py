@@ -49,7 +49,7 @@ def page(browser, platform):
 @pytest.fixture
 def signed_in(page, platform, request):
     """A new user in a new team, through the link that `fadeworks user add` prints."""
-    name = request.node.name[-30:]
+    name = re.sub(r"\W+", "_", request.node.name)[-30:]
     page.goto(re.search(r"http\S+", "\n".join(platform.add_user(name, name)))[0])
     page.locator("[name=new_password1]").fill(PASSWORD)
     page.locator("[name=new_password2]").fill(PASSWORD)
@@ -197,6 +197,40 @@ def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
     page.get_by_role("link", name="Uploads").click()
     page.get_by_role("link", name="two antennas.npy").click()
     assert download(page, "two antennas.npy", tmp_path).stat().st_size > signal.nbytes
+
+
+SCENES = {
+    "dual-polarized": "[data-plot=scene] .gl-container canvas",
+    "street-rural-los": "[data-plot=scene] .scatterlayer .point",
+    "double-ring": "[data-plot=scene] .scatterlayer .point",
+    "ring-base-station": "[data-plot=scene] .scatterlayer .point",
+    "cdl-c": "[data-plot=scene_aoa] .scatterlayer .point",
+}
+
+
+@pytest.mark.parametrize("example", SCENES)
+def test_a_geometric_model_draws_its_scene(signed_in, example):
+    page = signed_in
+    page.locator(f"a[href*='/{example}']").first.click()
+    field(page, "Samples").fill("1000")
+    picture(page, f"{example}-editor")
+    press(page, "Save and run")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.locator(SCENES[example]).first).to_be_visible()
+    expect(page.locator(".plot:not(.js-plotly-plot)")).to_have_count(0)
+    picture(page, example)
+    if example == "dual-polarized":
+        view = page.locator("[data-plot=scene]")
+        view.hover()
+        page.mouse.down()
+        page.mouse.move(300, 300, steps=5)
+        page.mouse.up()
+        assert view.evaluate("plot => plot.layout.scene.camera.eye.x") != pytest.approx(0.3)
+        surface = page.locator("[data-plot=correlation_surface]")
+        before = surface.evaluate("plot => plot.data[0].z")
+        surface.locator(".updatemenu-header").click()
+        surface.get_by_text("H to V, single bounce at tx").click()
+        assert surface.evaluate("plot => plot.data[0].z") != before
 
 
 def upload(page, *paths):

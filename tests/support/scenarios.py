@@ -23,3 +23,7 @@ TWO_BELLS = {
     "kind": "gaussian_mixture",
     "components": [{"weight": 5, "center": -0.8, "sigma": 0.05}, {"center": 0.4, "sigma": 0.1}],
 }
+
+
+def model(name, **keys):
+    return parse_scenario({"model": name, **keys})

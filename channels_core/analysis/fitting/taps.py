@@ -10,7 +10,7 @@ from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.models.tdl.scenario import TdlScenario
 from channels_core.report import Plot, axis, figure, series
-from channels_core.theory.delay_profile import delay_moments
+from channels_core.theory.delay_profile import delay_moments, merge_delays
 
 
 def _lines(basis: ProfileBasis) -> tuple[Floats, Floats]:
@@ -20,17 +20,8 @@ def _lines(basis: ProfileBasis) -> tuple[Floats, Floats]:
 
 
 def merge_into_taps(basis: ProfileBasis, budget: int) -> tuple[Floats, Floats]:
-    """Delays from the first tap's, and powers.
-
-    Ward's method: the two neighbours whose merging loses the least variance of delay become one
-    tap, at their centre of power. That keeps the power and the mean delay, and rescales nothing.
-    """
-    delays, powers = _lines(basis)
-    while delays.size > budget:
-        joint = powers[:-1] + powers[1:]
-        i = int(np.argmin(powers[:-1] * powers[1:] / joint * np.diff(delays) ** 2))
-        delays[i], powers[i] = np.average(delays[i : i + 2], weights=powers[i : i + 2]), joint[i]
-        delays, powers = np.delete(delays, i + 1), np.delete(powers, i + 1)
+    """Delays from the first tap's, and powers."""
+    delays, powers = merge_delays(*_lines(basis), budget)
     return delays - delays[0], powers
 
 

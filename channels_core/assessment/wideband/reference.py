@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from channels_core.arrays import Complexes, Floats
-from channels_core.theory.mimo import hermitian_root
+from channels_core.theory.mimo import gaussian_links
 from channels_core.theory.spectra import Spectrum, line_autocorrelation, line_moments
 
 
@@ -80,8 +80,7 @@ class WidebandProcess:
 
         A draw takes two numbers in [0, 1) for each link, and one for the time.
         """
-        white = np.sqrt(-np.log1p(-uniform[:, :-1:2])) * np.exp(2j * np.pi * uniform[:, 1::2])
-        scatter = np.sqrt(self.scatter.sum()) * white @ hermitian_root(self.covariance).T
+        scatter = gaussian_links(uniform[:, :-1], self.scatter.sum() * self.covariance)
         times = periods * uniform[:, -1]
         direct = np.exp(2j * np.pi * np.outer(times, self.sight_shift)) @ self.direct_gains
         return np.asarray(scatter + np.outer(direct, self.sight)).reshape(-1, *self.sight.shape)

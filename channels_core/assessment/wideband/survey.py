@@ -30,7 +30,7 @@ _KEPT_RESPONSES = 2**16
 _LONGEST_LAG = 20  # Doppler periods
 
 
-class _Covariance:
+class Covariance:
     """The mean of x conj(x) between the rows."""
 
     def __init__(self, size: int) -> None:
@@ -83,8 +83,8 @@ class Survey:
         lags = int(self.matched_periods * SAMPLES_PER_PERIOD) + 1
         self.welch = [Welch(1, length) for _ in rays.delays_s]
         self.autocorrelations = [Correlation(1, lags) for _ in self.fading]
-        self.sources = _Covariance(self.fading.size)
-        self.paths, self.links = _Covariance(rays.delays_s.size), _Covariance(process.sight.size)
+        self.sources = Covariance(self.fading.size)
+        self.paths, self.links = Covariance(rays.delays_s.size), Covariance(process.sight.size)
         self.link_energy = np.zeros(rays.delays_s.size)  # by path
         self._responses: list[tuple[Floats, Floats]] = []
 

@@ -13,7 +13,13 @@ from channels_core.errors import InputError
 from channels_core.fading.generator_specs import IndependentCisoidsSpec
 from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec, checked
 from channels_core.models.antennas import AntennasSpec
-from channels_core.models.base import Assessor, sample_rate_field, samples_field
+from channels_core.models.base import (
+    Assessor,
+    capacity_snr_field,
+    sample_rate_field,
+    samples_field,
+    survey_field,
+)
 from channels_core.models.sight import SightedScenario
 from channels_core.models.tdl.design import design_rays
 from channels_core.models.tdl.profiles import CONDITIONS, Profile, find_profile, profiles
@@ -90,22 +96,8 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
     generator: IndependentCisoidsSpec = field(
         IndependentCisoidsSpec(), title="Generator", help="How each path and link fades."
     )
-    survey_periods: Real = field(
-        1e4,
-        title="Survey length",
-        section="Report",
-        help="The Doppler periods over which the report surveys this realisation.",
-        ge=100,
-        le=1e6,
-    )
-    capacity_snr_db: Real = field(
-        10.0,
-        title="SNR for the capacity",
-        help="The mean at each receive antenna.",
-        unit="dB",
-        ge=-30,
-        le=60,
-    )
+    survey_periods: Real = survey_field(1e4)
+    capacity_snr_db: Real = capacity_snr_field()
 
     @property
     def _profile(self) -> Profile | None:

@@ -1,0 +1,120 @@
+"""The standard's tables, and the waves that they describe."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+
+from channels_core.arrays import Floats, Integers
+from channels_core.fading.draws import Draws
+from channels_core.geometry.antennas import STRAIGHT, direction, link_fields
+from channels_core.geometry.scene import Family, Scene, Waves, neighbours
+from channels_core.geometry.tapping import Rays
+from channels_core.models.cdl.panel import Panel
+
+
+class Table(NamedTuple):
+    """Angles are the azimuths of departure and arrival, then their zenith angles."""
+
+    delays: Floats  # [row], in delay spreads
+    powers: Floats  # [row], summing to one
+    angles_deg: Floats  # [row, angle]
+    offsets_deg: Floats  # [ray, angle], within a cluster
+    direct: int  # 1 if the first row is a line of sight
+    xpr_db: float
+
+
+@cache
+def tables() -> dict[str, Table]:
+    stored, found = json.loads(files(__package__).joinpath("tables.json").read_bytes()), {}
+    offsets = np.outer(stored["offsets"], [1, -1]).ravel()
+    for name, each in stored["profiles"].items():
+        rows = np.array(each["rows"], float)
+        powers = 10 ** (rows[:, 1] / 10)
+        found[name] = Table(
+            rows[:, 0],
+            powers / powers.sum(),
+            rows[:, 2:],
+            np.outer(offsets, each["spreads_deg"]),
+            int(each["first_is_direct"]),
+            each["xpr_db"],
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class Clusters:
+    table: Table
+    delay_spread_s: float
+    xpr_db: float
+    tx: Panel
+    rx: Panel
+    velocity: Floats  # of the mobile, in wavelengths a second
+    uplink: bool
+
+    def _waves(self, rows: Integers, offsets_deg: Floats) -> Waves:
+        """(7.5-22)."""
+        angles = np.radians(self.table.angles_deg[rows] + offsets_deg).T
+        at_base, at_mobile = direction(angles[:2], np.pi / 2 - angles[2:])
+        leaving, arriving = (at_mobile, at_base) if self.uplink else (at_base, at_mobile)
+        powers, leak = self.table.powers[rows], 10 ** (-self.xpr_db / 10)
+        fields = link_fields(self.rx.fields(arriving), self.tx.fields(leaving))
+        fields *= np.sqrt(np.outer(powers, [1, leak, leak, 1]))[..., None]
+        return Waves(
+            at_mobile @ self.velocity, self.table.delays[rows] * self.delay_spread_s, fields, powers
+        )
+
+    def _sight(self, _: object = None) -> Waves:
+        """(7.5-29)."""
+        waves = self._waves(np.zeros(1, np.int64), np.zeros((1, 4)))
+        return waves._replace(fields=(STRAIGHT @ waves.fields)[:, None])
+
+    def _scatter(self, points: Floats) -> Waves:
+        """Over all pairings, a ray's four offsets are independent."""
+        table = self.table
+        rows = table.direct + (points[:, 0] * (table.delays.size - table.direct)).astype(np.int64)
+        picks = (points[:, 1:] * len(table.offsets_deg)).astype(np.int64)
+        return self._waves(rows, np.take_along_axis(table.offsets_deg, picks, axis=0))
+
+    def scene(self) -> Scene:
+        sight, shape = self.table.direct * self.table.powers[0], (self.rx.ports, self.tx.ports)
+        families = [
+            Family("clusters", 1 - sight, 5, self._scatter),
+            Family("line of sight", sight, 0, self._sight),
+        ]
+        return Scene(
+            shape,
+            families[: 1 + self.table.direct],
+            neighbours(*shape),
+            float(np.linalg.norm(self.velocity)),
+            reach=2,
+        )
+
+    def pairing(self, draws: Draws) -> tuple[Integers, Floats]:
+        """Each scattered ray's row and offsets. A cluster's four lists are paired at random."""
+        table, count = self.table, len(self.table.offsets_deg)
+        rows = np.arange(table.direct, table.delays.size)
+        orders = draws.uniform(rows.size, count, 4).argsort(axis=1).reshape(-1, 4)
+        return np.repeat(rows, count), np.take_along_axis(table.offsets_deg, orders, axis=0)
+
+    def rays(self, draws: Draws) -> Rays:
+        waves = self._waves(*self.pairing(draws))
+        factors = draws.phasors(waves.powers.size, 4) / np.sqrt(len(self.table.offsets_deg))
+        rays = Rays(
+            waves.doppler_hz,
+            waves.delays_s,
+            np.einsum("wp,wpl->wl", factors, waves.fields),
+            np.zeros(waves.powers.size, np.int64),
+        )
+        if not self.table.direct:
+            return rays
+        sight = self._sight()
+        return Rays(
+            np.append(rays.doppler_hz, sight.doppler_hz),
+            np.append(rays.delays_s, sight.delays_s),
+            np.vstack([rays.gains, sight.fields[0]]),
+            np.append(rays.family, 1),
+        )

@@ -1,0 +1,176 @@
+"""The `dual_polarized` document. Its defaults are Table 1 of the paper."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.constants import speed_of_light
+
+from channels_core.assessment.geometric.study import Study
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError, Problem
+from channels_core.fading.draws import Draws
+from channels_core.geometry.antennas import line_places
+from channels_core.geometry.placement import place
+from channels_core.geometry.scene import Scene
+from channels_core.geometry.tapping import ray_table
+from channels_core.models.dual_polarized import report
+from channels_core.models.dual_polarized.spheres import LogNormal, Spheres, parallel_dipoles
+from channels_core.models.dual_polarized.terminal import Receiver, Terminal
+from channels_core.models.geometric import (
+    GeometricScenario,
+    carrier,
+    check_cisoids,
+    cisoids_field,
+    k_factor,
+    length,
+    taps_field,
+)
+from channels_core.rays import RayTable
+from channels_core.specs.base import Real, Whole, field
+from channels_core.specs.quantities import format_quantity
+
+_SHARES = ("tx_bounce_share", "rx_bounce_share", "double_bounce_share")
+
+
+def _share(default: float, title: str, **more: Any) -> Any:
+    return field(
+        default,
+        title=title,
+        help="A share of the scattered power. The three add up to 1.",
+        ge=0,
+        le=1,
+        **more,
+    )
+
+
+class DualPolarizedScenario(GeometricScenario, title="Dual-polarized"):
+    """Two moving ends with a pair of dipoles each, in shells of scatterers. Element 0 is V."""
+
+    goal = 0.03
+
+    model: Literal["dual_polarized"] = "dual_polarized"
+    co_polarized_spacing: Real = field(
+        0.5,
+        title="Co-polarized spacing",
+        help="In wavelengths, across the link, of the two V dipoles that the capacity is "
+        "compared with.",
+        ge=0,
+        le=100,
+    )
+    offset_x_m: Real = length(
+        1500.0, "Receiver's x", "The transmitter is at the origin.", ge=-1e6, section="Link"
+    )
+    offset_y_m: Real = length(0.0, "Receiver's y", "To the left of the x axis.", ge=-1e6)
+    offset_z_m: Real = length(0.0, "Receiver's z", "Its height over the transmitter.", ge=-1e6)
+    carrier_hz: Real = carrier(1e9)
+    k_factor: Real = k_factor("Between upright dipoles on a level link.")
+    tx_bounce_share: Real = _share(0.2, "Single bounce at tx", section="Scattering")
+    rx_bounce_share: Real = _share(0.2, "Single bounce at rx")
+    double_bounce_share: Real = _share(0.6, "Double bounce")
+    path_loss_exponent: Real = field(
+        3.0, title="Path-loss exponent", help="Weakens the longer rays of a family.", ge=0, le=8
+    )
+    roughness_m: Real = length(
+        2e-4, "Roughness", "The deviation of the scatterers' surface height.", ge=0, le=10
+    )
+    xpd_db: Real = field(
+        10.0, title="XPD", help="Of one bounce: the mean of its decibels.", unit="dB", ge=-20, le=60
+    )
+    xpd_deviation_db: Real = field(
+        6.0, title="XPD deviation", help="From bounce to bounce.", unit="dB", ge=0, le=10
+    )
+    cpr_db: Real = field(
+        0.0,
+        title="CPR",
+        help="Of a scattered ray, V over H: the mean of its decibels.",
+        unit="dB",
+        ge=-30,
+        le=30,
+    )
+    cpr_deviation_db: Real = field(
+        3.0, title="CPR deviation", help="From ray to ray.", unit="dB", ge=0, le=10
+    )
+    tx: Terminal = field(Terminal(), title="Transmitter", help="With its scatterers.")
+    rx: Receiver = field(Receiver(), title="Receiver", help="With its scatterers.")
+    taps: Whole = taps_field(64)
+    cisoids: Whole = cisoids_field(3072)
+
+    @property
+    def _shares(self) -> tuple[float, float, float]:
+        return self.tx_bounce_share, self.rx_bounce_share, self.double_bounce_share
+
+    @property
+    def _distance_m(self) -> float:
+        return math.hypot(self.offset_x_m, self.offset_y_m, self.offset_z_m)
+
+    @model_validator(mode="after")
+    def _check_scene(self) -> Self:
+        if abs(sum(self._shares) - 1) > 1e-3:
+            raise InputError(
+                [
+                    Problem(
+                        name,
+                        f"got {share:g}, and the three shares add up to {sum(self._shares):g}; "
+                        "allowed: a sum of 1",
+                    )
+                    for name, share in zip(_SHARES, self._shares, strict=True)
+                ]
+            )
+        reach_m = self.tx.outer_radius_m + self.rx.outer_radius_m
+        if reach_m >= self._distance_m:
+            raise InputError.at(
+                "offset_x_m",
+                f"with offset_y_m and offset_z_m puts the ends {self._distance_m:g} m apart, so "
+                "the spheres overlap; allowed: more than tx.outer_radius_m plus "
+                f"rx.outer_radius_m, {reach_m:g} m",
+            )
+        check_cisoids(self.cisoids, self.taps)
+        self._check_sampling(
+            "tx.max_doppler_hz",
+            self.scene().max_doppler_hz,
+            "tx.outer_radius_m",
+            2 * reach_m / speed_of_light,
+        )
+        return self
+
+    def spheres(self) -> Spheres:
+        return Spheres(
+            self.tx,
+            self.rx,
+            np.array([self.offset_x_m, self.offset_y_m, self.offset_z_m]),
+            self.carrier_hz,
+            self.path_loss_exponent,
+            self.roughness_m,
+            LogNormal(self.xpd_db, self.xpd_deviation_db),
+            LogNormal(self.cpr_db, self.cpr_deviation_db),
+        )
+
+    def scene(self) -> Scene:
+        return self.spheres().scene(self._shares, self.k_factor)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return 2, 2, self.taps
+
+    def _rays(self, seed: int) -> RayTable:
+        scene = self.scene()
+        return ray_table(scene, *place(scene, self.cisoids, self.taps, Draws(seed)), "balanced")
+
+    def describe(self, study: Study, findings: Findings) -> None:
+        spheres, across = self.spheres(), math.atan2(self.offset_x_m, -self.offset_y_m)
+        findings.plots.insert(0, report.scene_plot(spheres))
+        report.assess_ratios(study, spheres, findings)
+        pair = partial(parallel_dipoles, line_places(2, self.co_polarized_spacing, across))
+        report.compare_capacity(
+            study, replace(spheres, antennas=pair).scene(self._shares, self.k_factor), findings
+        )
+
+    def summary(self) -> str:
+        return self._line(
+            f"Dual-polarized 2x2 over {format_quantity(self._distance_m, 'm', 4)}",
+            f"K = {self.k_factor:g}",
+        )

@@ -1,0 +1,214 @@
+"""What the geometric models share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+from scipy.constants import speed_of_light
+
+from channels_core.assessment.geometric.assessor import GeometricAssessor
+from channels_core.assessment.geometric.study import Study
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.fading.spectrum_specs import MAX_DOPPLER_HZ
+from channels_core.geometry.scene import Scene
+from channels_core.models.base import (
+    Assessor,
+    Scenario,
+    capacity_snr_field,
+    sample_rate_field,
+    samples_field,
+    survey_field,
+)
+from channels_core.models.doppler import check_doppler
+from channels_core.rays import RayTable
+from channels_core.report import Series, series
+from channels_core.specs.base import Real, Spec, Whole, field
+from channels_core.specs.quantities import format_quantity
+
+MOST_TAPS = 256
+_LONGEST_DELAY = 2**20  # samples
+_TRIALS = 128
+
+
+def angle(default: float, title: str, help: str, limit: float = 360, **more: Any) -> Any:
+    return field(default, title=title, help=help, unit="deg", ge=-limit, le=limit, **more)
+
+
+def length(default: float, title: str, help: str, **more: Any) -> Any:
+    return field(default, title=title, help=help, unit="m", **{"ge": 1e-3, "le": 1e6} | more)
+
+
+def carrier(default: float, section: str = "") -> Any:
+    return field(
+        default,
+        title="Carrier frequency",
+        section=section,
+        help="Turns a speed into a Doppler shift, and lengths into phases.",
+        unit="Hz",
+        ge=1e6,
+        le=1e12,
+    )
+
+
+def k_factor(help: str) -> Any:
+    return field(
+        0.0,
+        title="Rice K-factor",
+        help=f"Line-of-sight power over scattered power, linear. {help}".strip(),
+        ge=0,
+        le=1e4,
+    )
+
+
+def taps_field(default: int) -> Any:
+    return field(
+        default,
+        title="Taps",
+        section="Simulator",
+        help="More delays than this are grouped, and the report gives the error.",
+        ge=1,
+        le=MOST_TAPS,
+    )
+
+
+def gains_field() -> Any:
+    return samples_field(100_000, "How many gains a simulation makes for each path.")
+
+
+def cisoids_field(default: int) -> Any:
+    return field(
+        default,
+        title="Cisoids",
+        help="Rays over all taps, and at least four for each.",
+        ge=16,
+        le=4096,
+    )
+
+
+def check_cisoids(cisoids: int, taps: int) -> None:
+    if cisoids < 4 * taps:
+        raise InputError.at(
+            "cisoids", f"got {cisoids}; allowed for {taps} taps: {4 * taps} or more. Or lower taps"
+        )
+
+
+class Mover(Spec):
+    """A terminal's speed, given either way."""
+
+    usual_doppler_hz: ClassVar[float] = 91.0
+
+    max_doppler_hz: Real | None = field(
+        None,
+        title="Maximum Doppler",
+        help="From this end's own motion. Give this or a speed; with neither it is the model's "
+        "example.",
+        unit="Hz",
+        ge=0,
+        le=MAX_DOPPLER_HZ,
+    )
+    speed_mps: Real | None = field(
+        None, title="Speed", help="In place of the Doppler.", unit="m/s", ge=0, le=1e5
+    )
+
+    @model_validator(mode="after")
+    def _check_speed(self) -> Self:
+        if None not in (self.speed_mps, self.max_doppler_hz):
+            raise InputError.at("speed_mps", "given beside max_doppler_hz; allowed: one of the two")
+        return self
+
+    def doppler_hz(self, carrier_hz: float) -> float:
+        if self.speed_mps is not None:
+            return float(self.speed_mps * carrier_hz / speed_of_light)
+        return self.usual_doppler_hz if self.max_doppler_hz is None else self.max_doppler_hz
+
+
+class GeometricScenario(Scenario):
+    goal: ClassVar[float]  # the largest error of the simulator's correlation
+
+    sample_rate_hz: Real = sample_rate_field(30.72e6)
+    samples: Whole = gains_field()
+    survey_periods: Real = survey_field(1e4)
+    capacity_snr_db: Real = capacity_snr_field()
+
+    @abstractmethod
+    def scene(self) -> Scene: ...
+
+    @abstractmethod
+    def _rays(self, seed: int) -> RayTable: ...
+
+    @abstractmethod
+    def describe(self, study: Study, findings: Findings) -> None:
+        """Draw the scene, and add to the report what only this model has."""
+
+    @property
+    def statistical(self) -> bool:
+        """Whether the simulator is right only on average over seeds."""
+        return False
+
+    def _check_sampling(
+        self, doppler_field: str, doppler_hz: float, delay_field: str = "", delay_s: float = 0.0
+    ) -> None:
+        check_doppler(
+            doppler_field,
+            f"the ends' Doppler shifts add up to {doppler_hz:.12g} Hz",
+            doppler_hz,
+            self.sample_rate_hz,
+        )
+        if delay_s * self.sample_rate_hz > _LONGEST_DELAY:
+            raise InputError.at(
+                delay_field,
+                f"gives delays of up to {delay_s:.3g} s; allowed at this sample rate: up to "
+                f"{_LONGEST_DELAY / self.sample_rate_hz:.3g} s",
+            )
+
+    def _design_rays(self) -> RayTable:
+        return replace(self._rays(self.seed), scenario=self.model_dump(mode="json"))
+
+    def _trials(self) -> Iterator[RayTable]:
+        return map(self._rays, range(self.seed + 1, self.seed + 1 + _TRIALS * self.statistical))
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        def study() -> Study:
+            return Study(self.scene(), rays, self.goal, self._trials(), self.capacity_snr_db)
+
+        return GeometricAssessor(
+            self.summary(), rays, self.sample_rate_hz, self.survey_periods, study, self.describe
+        )
+
+    def _line(self, *parts: str) -> str:
+        doppler_hz = self.scene().max_doppler_hz
+        motion = f"{format_quantity(doppler_hz, 'Hz', 5)} Doppler" if doppler_hz else "static"
+        return ", ".join(
+            [*parts, motion, f"sampled at {format_quantity(self.sample_rate_hz, 'Hz', 9)}"]
+        )
+
+
+def marks(name: str, places: ArrayLike) -> Series:
+    """Points of a scene, in a plane or in space."""
+    x, y, *z = np.asarray(places, float).T
+    return series(name, "scene", x, y, "markers", *z)
+
+
+def strokes(name: str, lines: list[ArrayLike]) -> Series:
+    """Separate lines of a scene, each through its points."""
+    parts = [np.vstack([line, np.asarray(line)[-1]]) for line in lines]
+    for each in parts:
+        each[-1, 1] = np.nan
+    x, y, *z = np.vstack(parts).T
+    return series(name, "scene", x, y, "line", *z)
+
+
+def arrow(start: ArrayLike, step: ArrayLike) -> ArrayLike:
+    """The points of a line with a head."""
+    step = np.asarray(step, float)
+    heading, side = math.atan2(step[1], step[0]), np.zeros(step.size)
+    side[:2] = 0.1 * np.linalg.norm(step) * np.array([-math.sin(heading), math.cos(heading)])
+    return np.asarray(
+        start + np.array([0 * step, step, 0.8 * step + side, 0.8 * step - side, step])
+    )

@@ -1,0 +1,266 @@
+"""The `street` document. Its defaults are the example of the paper's section 7."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.constants import speed_of_light
+
+from channels_core.arrays import Floats
+from channels_core.assessment.geometric.study import Study
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.fading.draws import Draws
+from channels_core.geometry.antennas import line_places
+from channels_core.geometry.placement import place
+from channels_core.geometry.scene import Scene
+from channels_core.geometry.tapping import ray_table
+from channels_core.models.base import survey_field
+from channels_core.models.geometric import (
+    GeometricScenario,
+    Mover,
+    angle,
+    carrier,
+    check_cisoids,
+    cisoids_field,
+    k_factor,
+    length,
+    taps_field,
+)
+from channels_core.models.street import report
+from channels_core.models.street.fit import fit_street, presets
+from channels_core.models.street.layout import Street
+from channels_core.rays import RayTable
+from channels_core.specs.base import Real, Whole, field
+from channels_core.specs.quantities import format_quantity
+
+_KERB, _HEADING = (
+    "To the left is the positive y axis.",
+    "0 is along the street, from tx towards rx.",
+)
+_FROM_A_PRESET = (
+    *("behind_m", "ahead_m", "left_depth_m", "right_depth_m", "distance_m", "width_m", "k_factor"),
+    *("measured_mean_doppler_hz", "measured_doppler_spread_hz"),
+)
+
+
+class Car(Mover, title="Car"):
+    """A car and its linear array. With no Doppler and no speed it has 91 Hz."""
+
+    from_left_m: Real = length(20.0, "From the left kerb", _KERB)
+    direction_deg: Real = angle(0.0, "Direction of motion", _HEADING)
+    elements: Whole = field(2, title="Elements", help="Of its array.", ge=1, le=8)
+    spacing: Real = field(0.5, title="Spacing", help="In wavelengths.", ge=0, le=100)
+    tilt_deg: Real = angle(
+        90.0, "Tilt of the array", "The way that later elements lie: 90 is leftwards."
+    )
+
+    @property
+    def places(self) -> Floats:
+        return line_places(self.elements, self.spacing, math.radians(self.tilt_deg))
+
+
+class OncomingCar(Car, title="Car"):
+    """The other car, which by default comes the other way."""
+
+    from_left_m: Real = length(10.0, "From the left kerb", _KERB)
+    direction_deg: Real = angle(180.0, "Direction of motion", _HEADING)
+
+
+class StreetScenario(GeometricScenario, title="Street"):
+    """Two cars in a straight street, with scatterers spread evenly along both sides."""
+
+    goal = 0.02
+
+    model: Literal["street"] = "street"
+    survey_periods: Real = survey_field(2e4)
+    width_m: Real = length(30.0, "Width", "From kerb to kerb.", section="Street")
+    behind_m: Real = length(50.0, "Scatterers behind", "How far they reach behind the transmitter.")
+    ahead_m: Real = length(450.0, "Scatterers ahead", "And ahead of it.")
+    left_depth_m: Real = length(100.0, "Depth on the left", "From the kerb outwards.")
+    right_depth_m: Real = length(
+        100.0, "Depth on the right", "Each side has half the scattered power."
+    )
+    distance_m: Real = length(400.0, "Distance", "Of the receiver, along the street.")
+    carrier_hz: Real = carrier(5.9e9)
+    k_factor: Real = k_factor("")
+    preset: (
+        Literal["urban_los", "urban_nlos", "rural_los", "highway_los", "highway_nlos"] | None
+    ) = field(
+        None,
+        title="Preset",
+        section="Fit to a measurement",
+        help="A street fitted to one of the paper's measured environments, in place of your own.",
+    )
+    measured_mean_doppler_hz: Real | None = field(
+        None,
+        title="Measured mean Doppler",
+        help="With the spread, fits the street: its lengths, its K-factor and the cars' motion "
+        "are then only the start.",
+        unit="Hz",
+        ge=-1e6,
+        le=1e6,
+    )
+    measured_doppler_spread_hz: Real | None = field(
+        None,
+        title="Measured Doppler spread",
+        help="The RMS width of the spectrum.",
+        unit="Hz",
+        ge=1e-3,
+        le=1e6,
+    )
+    keep_motion: bool = field(
+        False,
+        title="Keep the cars' motion",
+        help="Fit only the lengths and the K-factor.",
+        strict=True,
+    )
+    tx: Car = field(Car(), title="Transmitter", help="At x = 0.")
+    rx: OncomingCar = field(OncomingCar(), title="Receiver", help="Further along the street.")
+    taps: Whole = taps_field(48)
+    cisoids: Whole = cisoids_field(1536)
+
+    def _check_fit(self) -> None:
+        if (self.measured_mean_doppler_hz is None) != (self.measured_doppler_spread_hz is None):
+            missing = "mean_doppler" if self.measured_mean_doppler_hz is None else "doppler_spread"
+            raise InputError.at(
+                f"measured_{missing}_hz", "missing; a fit needs the mean and the spread"
+            )
+        keys = [("", self, name) for name in _FROM_A_PRESET]
+        keys += [
+            (f"{end}.", getattr(self, end), name)
+            for end in ("tx", "rx")
+            for name in (*Mover.model_fields, "from_left_m", "direction_deg")
+        ]
+        for path, spec, name in keys if self.preset else []:
+            if getattr(spec, name) != type(spec).model_fields[name].default:
+                raise InputError.at(
+                    path + name, "given beside preset, which sets it; allowed: one of the two"
+                )
+
+    def _clearances(self) -> dict[str, tuple[float, float]]:
+        """Of each car: its distance from the nearer kerb, and the length of its array."""
+        start, wavelength_m = self._start, speed_of_light / self.carrier_hz
+        return {
+            name: (
+                min(left_m, start.width_m - left_m),
+                (car.elements - 1) * car.spacing * wavelength_m,
+            )
+            for name, car, left_m in (
+                ("tx", self.tx, start.tx_from_left_m),
+                ("rx", self.rx, start.rx_from_left_m),
+            )
+        }
+
+    @model_validator(mode="after")
+    def _check_scene(self) -> Self:
+        self._check_fit()
+        for name, (clear_m, array_m) in self._clearances().items():
+            if clear_m <= 0:
+                raise InputError.at(
+                    f"{name}.from_left_m",
+                    f"got {getattr(self, name).from_left_m:g}, which puts the car inside the "
+                    f"buildings; allowed: less than width_m, {self.width_m:g}",
+                )
+            if array_m / 2 >= clear_m:
+                raise InputError.at(
+                    f"{name}.spacing",
+                    f"with {name}.elements and carrier_hz makes an array of {array_m:.3g} m; "
+                    f"allowed: less than twice the car's {clear_m:g} m from the kerb",
+                )
+        check_cisoids(self.cisoids, self.taps)
+        street = self.street()
+        longest_m = 2 * (
+            street.behind_m
+            + street.ahead_m
+            + street.left_depth_m
+            + street.right_depth_m
+            + street.width_m
+        )
+        doppler_field = "sample_rate_hz" if self._measured else "tx.max_doppler_hz"
+        self._check_sampling(
+            doppler_field,
+            street.tx_doppler_hz + street.rx_doppler_hz,
+            "ahead_m",
+            longest_m / speed_of_light,
+        )
+        return self
+
+    @property
+    def _start(self) -> Street:
+        if self.preset:
+            return presets()[self.preset].start
+        return Street(
+            self.behind_m,
+            self.ahead_m,
+            self.left_depth_m,
+            self.right_depth_m,
+            self.distance_m,
+            self.tx.doppler_hz(self.carrier_hz),
+            self.rx.doppler_hz(self.carrier_hz),
+            self.k_factor,
+            self.width_m,
+            self.tx.from_left_m,
+            self.rx.from_left_m,
+            self.tx.direction_deg,
+            self.rx.direction_deg,
+        )
+
+    @property
+    def _measured(self) -> tuple[float, float] | None:
+        if self.preset:
+            return presets()[self.preset][:2]
+        mean_hz, spread_hz = self.measured_mean_doppler_hz, self.measured_doppler_spread_hz
+        return None if mean_hz is None or spread_hz is None else (mean_hz, spread_hz)
+
+    def street(self) -> Street:
+        """After any fit."""
+        return (
+            fit_street(self._start, *self._measured, self.keep_motion)
+            if self._measured
+            else self._start
+        )
+
+    def scene(self) -> Scene:
+        return self.street().scene((self.tx.places, self.rx.places), self.carrier_hz)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.rx.elements, self.tx.elements, self.taps
+
+    def _rays(self, seed: int) -> RayTable:
+        """The seed picks the scatterers' phases, and nothing else."""
+        scene = self.scene()
+        rays, taps_s = place(scene, self.cisoids, self.taps, Draws(0))
+        scattered = rays.family < 2
+        rays.gains[scattered] *= Draws(seed).phasors(int(scattered.sum()), 1)
+        return ray_table(scene, rays, taps_s, "balanced")
+
+    def remarks(self) -> list[str]:
+        return [
+            f"The {name} array is {array_m:.3g} m long and {clear_m:g} m from a kerb. The model "
+            "takes waves as plane, which the nearest are not."
+            for name, (clear_m, array_m) in self._clearances().items()
+            if array_m > clear_m / 5
+        ]
+
+    def describe(self, study: Study, findings: Findings) -> None:
+        street, tilts = self.street(), (self.tx.tilt_deg, self.rx.tilt_deg)
+        findings.plots.insert(0, report.plan(street, tilts))
+        findings.plots.append(report.spacing_plot(street, tilts))
+        if self._measured:
+            report.describe_fit(
+                study, self._start, street, np.array(self._measured, float), findings
+            )
+
+    def summary(self) -> str:
+        street = self.street()
+        kind = f"Street fitted to {self.preset or 'a measurement'}" if self._measured else "Street"
+        apart = f"cars {format_quantity(street.distance_m, 'm', 4)} apart"
+        return self._line(
+            kind,
+            apart,
+            f"{self.tx.elements} tx by {self.rx.elements} rx",
+            f"K = {street.k_factor:g}",
+        )
