@@ -31,7 +31,8 @@ def _nested(node: Node) -> Iterator[Node]:
 
 def _row(key: str, node: Node, required: bool) -> str:
     default = node.default.get("kind") if isinstance(node.default, dict) else node.default
-    default = None if node.shape == "group" else default
+    nested = node.shape == "list" and node.children["item"].shape == "group"
+    default = None if node.shape == "group" or nested else default
     shown = "required" if required else "" if default is None else f"`{json.dumps(default)}`"
     allowed = node.allowed if node.shape != "group" else "an object: see below"
     if node.shape == "list":
@@ -40,7 +41,7 @@ def _row(key: str, node: Node, required: bool) -> str:
     return f"| `{key}` | {shown} | {allowed} | {node.title}. {node.help} |"
 
 
-def _tables(heading: str, group: Node, done: list[object]) -> Iterator[str]:
+def _tables(heading: str, group: Node, done: list[object], path: str = "") -> Iterator[str]:
     fields = {key: node for key, node in group.children.items() if node.shape != "fixed"}
     signature = (group.children.get("kind"), fields)
     if signature in done:
@@ -53,8 +54,8 @@ def _tables(heading: str, group: Node, done: list[object]) -> Iterator[str]:
     for key, node in fields.items():
         for inner in _nested(node):
             kind = inner.children.get("kind")
-            name = f"`{key}`: `{kind.choices[0]}`" if kind else f"`{key}`"
-            yield from _tables(f"### {name}", inner, done)
+            name = f"`{path}{key}`" + (f": `{kind.choices[0]}`" if kind else "")
+            yield from _tables(f"### {name}", inner, done, f"{path}{key}.")
 
 
 def _profiles() -> str:

@@ -132,7 +132,7 @@ def figure(plot: Plot) -> dict[str, Any]:
     if plot.view == "plan":
         y_axis |= {"scaleanchor": "x", "zeroline": False}
     traces = [_trace(s, roles[:i].count(s.role), plot) for i, s in enumerate(plot.series)]
-    layout = {
+    layout: dict[str, Any] = {
         "xaxis": _axis(plot.x_label) | (_LOG_X if plot.log_x else {}),
         "yaxis": y_axis,
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
@@ -141,6 +141,8 @@ def figure(plot: Plot) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "modebar": {"orientation": "v"},
     }
+    if plot.view == "space":
+        layout["legend"] = layout["legend"] | {"itemsizing": "constant"}
     if plot.image and plot.other_images:
         layout["updatemenus"] = [_image_menu([plot.image, *plot.other_images])]
     return {

@@ -201,9 +201,7 @@ def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
 
 SCENES = {
     "dual-polarized": "[data-plot=scene] .gl-container canvas",
-    "street-rural-los": "[data-plot=scene] .scatterlayer .point",
-    "double-ring": "[data-plot=scene] .scatterlayer .point",
-    "ring-base-station": "[data-plot=scene] .scatterlayer .point",
+    "street": "[data-plot=scene] .scatterlayer .point",
     "cdl-c": "[data-plot=scene_aoa] .scatterlayer .point",
 }
 
@@ -211,7 +209,7 @@ SCENES = {
 @pytest.mark.parametrize("example", SCENES)
 def test_a_geometric_model_draws_its_scene(signed_in, example):
     page = signed_in
-    page.locator(f"a[href*='/{example}']").first.click()
+    page.locator(f"a[href$='/{example}/']").first.click()
     field(page, "Samples").fill("1000")
     picture(page, f"{example}-editor")
     press(page, "Save and run")

@@ -173,7 +173,8 @@ def assess_time_correlation(study: Study, findings: Findings) -> None:
     error = np.abs(measured - study.reference.surface(survey.window) / study.sizes).max()
     findings.measure("sample_correlation_error", "Correlation error, samples", error)
     label, scale = axis("Lag", "s", far.lags_s)
-    crossed = [i for i, each in enumerate(probes) if each.first != each.second][-1:]
+    alike = np.abs(reference).max(axis=(1, 2)) > 0.1
+    crossed = [i for i, each in enumerate(probes) if each.first != each.second and alike[i]][-1:]
     for i, name, title in zip(
         [0, *crossed],
         ("time_correlation", "space_time_correlation"),

@@ -176,7 +176,8 @@ def assess_doppler(study: Study, findings: Findings) -> None:
     )
     findings.measure_fall("coherence_time_s", "Coherence time at 0.5", own, "s", wanted, lags[-1])
     low, high = reference.doppler_hz.min() - 2 * bin_hz, reference.doppler_hz.max() + 2 * bin_hz
-    edges = np.linspace(low, high, int(np.clip((high - low) / (2 * bin_hz), 2, _SHOWN_BINS)) + 1)
+    bins = min((high - low) / (2 * bin_hz), study.table.family.size / 6, _SHOWN_BINS)
+    edges = np.linspace(low, high, max(int(bins), 2) + 1)
     measured = np.diff(np.interp(edges, shifts + bin_hz / 2, np.cumsum(shares)))
     exact = np.histogram(
         reference.doppler_hz, edges, weights=reference.powers / reference.powers.sum()
