@@ -47,6 +47,18 @@ class Moments:
     def mean_power(self) -> float:
         return float(self.covariance.diagonal().real.mean())
 
+    @property
+    def scatter_powers(self) -> Floats:
+        """[link], without a line of sight."""
+        scattered = np.delete(self.covariances, self.family[self.direct], axis=0).sum(axis=0)
+        powers = scattered.diagonal().real
+        return np.asarray(np.maximum(powers, 1e-12 * powers.mean()))
+
+    def family_powers(self, family: int) -> Floats:
+        """[link]. A family that a link hardly hears counts as a twentieth of its scatter."""
+        own = self.covariances[family].diagonal().real
+        return np.asarray(np.maximum(own, self.scatter_powers / 20))
+
     def scaled(self, factor: float) -> Self:
         return replace(self, products=self.products * factor, covariances=self.covariances * factor)
 
@@ -76,11 +88,10 @@ class Moments:
         return Window(lags_s, offsets_hz)
 
     def sizes(self, probes: Sequence[Probe], family: int | None = None) -> Floats:
-        """[probe]: the powers that make a correlation relative. A family that a link hardly
-        hears counts as a twentieth of it."""
+        """[probe]: the powers that make a correlation relative."""
         powers = np.maximum(self.covariance.diagonal().real, 1e-12 * self.mean_power)
         if family is not None:
-            powers = np.maximum(self.covariances[family].diagonal().real, powers / 20)
+            powers = self.family_powers(family)
         return np.sqrt([powers[each.first] * powers[each.second] for each in probes])
 
 

@@ -54,7 +54,8 @@ def _pick(
     wishes = np.sqrt(np.bincount(cell[scattered], worth[scattered], families * taps)).reshape(
         families, taps
     )
-    shares = np.trace(dense.covariances[:families], axis1=1, axis2=2).real ** 0.6
+    powers = dense.covariances[:families].diagonal(axis1=1, axis2=2).real
+    shares = (powers @ (1 / dense.scatter_powers)) ** 0.6
     wishes = (wishes.T * shares / shares.sum() / wishes.sum(axis=1)).T.ravel()
     fewest = _FEWEST_IN_A_TAP // families
     counts = fewest + np.diff(
@@ -96,8 +97,8 @@ def _normal_equations(
         overlap *= across.conj().T @ across
         gram += overlap.real / target.size
         right += np.einsum("pn,ln,pln->n", own, in_time, target.conj() @ across).real / target.size
-    links = dense.covariances[family].diagonal().real
-    scale = np.sqrt(np.maximum(links, dense.covariance.diagonal().real / 20) * links.size)
+    links = dense.family_powers(family)
+    scale = np.sqrt(links * links.size)
     gains, covariance = rays.gains / scale, dense.covariances[family] / np.outer(scale, scale)
     gram += np.abs(gains @ gains.conj().T) ** 2
     return gram, right + np.vecdot(gains, gains @ covariance.T).real
@@ -126,7 +127,7 @@ def place(scene: Scene, count: int, taps: int, draws: Draws) -> tuple[Rays, Floa
         [_drawn(f, w, draws) for f, w in zip(scene.families, waves, strict=True)]
     )
     # Each link has the same say, however weak, and the tails of a spectrum more than their share.
-    heard = np.abs(gains) ** 2 @ (1 / dense.covariance.diagonal().real) + 1e-100
+    heard = np.abs(gains) ** 2 @ (1 / dense.scatter_powers) + 1e-100
     edges = np.linspace(dense.doppler_hz.min(), dense.doppler_hz.max(), _BANDS)
     band = dense.family * (_BANDS + 1) + np.searchsorted(edges, dense.doppler_hz)
     worth = np.where(dense.direct, 0, heard / np.bincount(band, heard)[band] ** _FLATTENING)

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -128,6 +128,12 @@ class Mover(Spec):
         return self.usual_doppler_hz if self.max_doppler_hz is None else self.max_doppler_hz
 
 
+def fastest_key(carrier_hz: float, ends: Mapping[str, Mover]) -> str:
+    """The key that sets the Doppler of the fastest of `ends`, which are by their paths."""
+    path = max(ends, key=lambda each: ends[each].doppler_hz(carrier_hz))
+    return f"{path}.{'max_doppler_hz' if ends[path].speed_mps is None else 'speed_mps'}"
+
+
 class GeometricScenario(Scenario):
     goal: ClassVar[float]  # the largest error of the simulator's correlation
 
@@ -151,12 +157,16 @@ class GeometricScenario(Scenario):
         """Whether the simulator is right only on average over seeds."""
         return False
 
+    @property
+    def _ray_count_key(self) -> str:
+        return "cisoids"
+
     def _check_sampling(
         self, doppler_field: str, doppler_hz: float, delay_field: str = "", delay_s: float = 0.0
     ) -> None:
         check_doppler(
             doppler_field,
-            f"the ends' Doppler shifts add up to {doppler_hz:.12g} Hz",
+            f"makes Doppler shifts that add up to {doppler_hz:.12g} Hz",
             doppler_hz,
             self.sample_rate_hz,
         )
@@ -178,7 +188,13 @@ class GeometricScenario(Scenario):
             return Study(self.scene(), rays, self.goal, self._trials(), self.capacity_snr_db)
 
         return GeometricAssessor(
-            self.summary(), rays, self.sample_rate_hz, self.survey_periods, study, self.describe
+            self.summary(),
+            rays,
+            self.sample_rate_hz,
+            self.survey_periods,
+            study,
+            self.describe,
+            self._ray_count_key,
         )
 
     def _line(self, *parts: str) -> str:

@@ -17,6 +17,7 @@ from channels_core.report import Report
 from channels_core.statistics.envelope import MeanPower
 
 _SURVEY_COST = 300  # of one Doppler period, in samples of the run
+_OF_SAMPLES = {"sample_correlation", "sample_covariance"}  # checks that involve no reference
 
 
 @dataclass
@@ -27,6 +28,7 @@ class GeometricAssessor:
     periods: float
     study: Callable[[], Study]
     describe: Callable[[Study, Findings], None]  # adds what is the model's own
+    ray_count_key: str  # of the document
 
     def __post_init__(self) -> None:
         self._accuracy, self._power = Accuracy(self.rays, self.sample_rate_hz), MeanPower()
@@ -61,8 +63,16 @@ class GeometricAssessor:
                 f"{self.periods:g} Doppler periods are too few for some averages to settle. Raise "
                 "survey_periods: the channel stays the same."
             )
-        if "fail" in statuses and not study.trials:
-            findings.warnings.append("The rays miss the reference. More cisoids bring them nearer.")
+        failed = {check.name for check in findings.checks if check.status == "fail"}
+        if "reference" in failed:
+            findings.warnings.append(
+                "The quadrature has not settled: a few of its waves carry much of the power. "
+                "Neither the reference nor the checks against it can be trusted for this scene."
+            )
+        elif failed - _OF_SAMPLES and not study.trials:
+            findings.warnings.append(
+                f"The rays miss the reference. More {self.ray_count_key} bring them nearer."
+            )
 
     def report(self, progress: Callable[[float], None] = lambda share: None) -> Report:
         findings, study = Findings(), self.study()

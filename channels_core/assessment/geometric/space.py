@@ -14,7 +14,7 @@ from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.geometry.moments import Moments
 from channels_core.geometry.scene import Scene
 from channels_core.theory.averaging import lasting_variance
-from channels_core.theory.mimo import gaussian_links, hermitian_root
+from channels_core.theory.mimo import gaussian_links
 
 _MOST_PAIRED = 1024  # more rays than this are too many for their fourth-order beats to matter
 
@@ -68,10 +68,9 @@ def gaussian_channel(scene: Scene, moments: Moments, snr_db: float) -> Responses
         moments.covariances[direct].sum(axis=0),
     )
     steady = np.zeros(len(sight), complex)
-    if sight.any():
-        root = hermitian_root(sight)
-        column = root[:, np.abs(root.diagonal()).argmax()]
-        steady = column * np.sqrt(sight.trace().real) / np.linalg.norm(column)
+    if (powers := sight.diagonal().real).any():
+        # It has rank one, so any column is the wave itself, but for a factor.
+        steady = sight[:, powers.argmax()] / np.sqrt(powers.max())
 
     def draw(uniform: Floats) -> Complexes:
         return (gaussian_links(uniform[:, :-1], scatter) + steady).reshape(-1, *scene.shape)

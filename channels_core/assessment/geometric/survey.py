@@ -28,6 +28,12 @@ _BLOCK, _SHORT_STRETCH, _SPAN = 4096, 512, 2**36  # in samples
 _LONGEST_STRIDE = 16  # samples from lag to lag: the narrowest spectra are not followed to the end
 
 
+def _all_beats(shifts_hz: Floats, powers: Floats, duration_s: float) -> float:
+    """`beat_variance` leaves out the fast beats, which between a few rays are the only ones."""
+    shares = powers / powers.sum()
+    return sum(beat_variance(shifts_hz, shares, duration_s / k) / k**2 for k in (1, 2**7, 2**14))
+
+
 class Survey:
     """Products are taken within each path, which is what an average over frequency leaves."""
 
@@ -122,16 +128,14 @@ class Survey:
     def _deviations(self, stretches: int, across_paths: bool) -> tuple[float, float]:
         rays, apart_hz = self._rays, 1e3 * self._scene.max_doppler_hz * (not across_paths)
         powers = np.abs(rays.gains.reshape(-1, rays.source.size)) ** 2
+        if across_paths:
+            # The laws' width is the scatter's, so a strong line of sight settles them no sooner.
+            scatter = powers[:, ~rays.line_of_sight].sum(axis=1, keepdims=True)
+            powers = np.minimum(powers, scatter)
         links = {link for _, *pair in self._scene.probes for link in pair}
         shifts = rays.doppler_hz + apart_hz * rays.path[rays.source]
         within, throughout = (
-            np.max(
-                [
-                    beat_variance(shifts, powers[i] / powers[i].sum(), samples / self.rate_hz)
-                    for i in links
-                ],
-                axis=0,
-            )
+            max(_all_beats(shifts, powers[i], samples / self.rate_hz) for i in links)
             for samples in (self._samples / stretches, _SPAN)
         )
         return math.sqrt(within / stretches) + 1 / self._samples, math.sqrt(throughout)

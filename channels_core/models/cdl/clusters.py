@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -55,12 +55,12 @@ class Clusters:
     velocity: Floats  # of the mobile, in wavelengths a second
     uplink: bool
 
-    def _waves(self, rows: Integers, offsets_deg: Floats) -> Waves:
+    def _waves(self, rows: Integers, offsets_deg: Floats, weights: Floats | float = 1.0) -> Waves:
         """(7.5-22)."""
         angles = np.radians(self.table.angles_deg[rows] + offsets_deg).T
         at_base, at_mobile = direction(angles[:2], np.pi / 2 - angles[2:])
         leaving, arriving = (at_mobile, at_base) if self.uplink else (at_base, at_mobile)
-        powers, leak = self.table.powers[rows], 10 ** (-self.xpr_db / 10)
+        powers, leak = weights * self.table.powers[rows], 10 ** (-self.xpr_db / 10)
         fields = link_fields(self.rx.fields(arriving), self.tx.fields(leaving))
         fields *= np.sqrt(np.outer(powers, [1, leak, leak, 1]))[..., None]
         return Waves(
@@ -72,17 +72,30 @@ class Clusters:
         waves = self._waves(np.zeros(1, np.int64), np.zeros((1, 4)))
         return waves._replace(fields=(STRAIGHT @ waves.fields)[:, None])
 
+    @cached_property
+    def _chances(self) -> Floats:
+        """[scattered row and offset of the mobile's azimuth]: its share of the quadrature's points,
+        mostly by what the antennas hear of it. A sector can leave nearly all the power to a few."""
+        table, count = self.table, len(self.table.offsets_deg)
+        rows = np.arange(table.direct, table.delays.size)
+        offsets_deg = np.tile(table.offsets_deg * [0, 1, 0, 0], (rows.size, 1))
+        heard = np.sum(np.abs(self._waves(np.repeat(rows, count), offsets_deg).fields) ** 2, (1, 2))
+        return np.asarray(0.8 * heard / heard.sum() + 0.2 / heard.size)
+
     def _scatter(self, points: Floats) -> Waves:
         """Over all pairings, a ray's four offsets are independent."""
-        table = self.table
-        rows = table.direct + (points[:, 0] * (table.delays.size - table.direct)).astype(np.int64)
-        picks = (points[:, 1:] * len(table.offsets_deg)).astype(np.int64)
-        return self._waves(rows, np.take_along_axis(table.offsets_deg, picks, axis=0))
+        table, count = self.table, len(self.table.offsets_deg)
+        chosen = np.searchsorted(np.cumsum(self._chances)[:-1], points[:, 0])
+        rows, aoa = np.divmod(chosen, count)
+        zoa, aod, zod = (points[:, 1:] * count).astype(np.int64).T
+        picks = np.column_stack([aod, aoa, zod, zoa])
+        offsets_deg = np.take_along_axis(table.offsets_deg, picks, axis=0)
+        return self._waves(table.direct + rows, offsets_deg, 1 / self._chances[chosen])
 
     def scene(self) -> Scene:
         sight, shape = self.table.direct * self.table.powers[0], (self.rx.ports, self.tx.ports)
         families = [
-            Family("clusters", 1 - sight, 5, self._scatter),
+            Family("clusters", 1 - sight, 4, self._scatter),
             Family("line of sight", sight, 0, self._sight),
         ]
         return Scene(

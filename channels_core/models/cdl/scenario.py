@@ -152,7 +152,7 @@ class CdlScenario(MovingScenario, GeometricScenario, title="Clustered delay line
         findings.measure(
             "antenna_gain_db",
             "Mean gain of a link, scaled away",
-            float(power_decibels(study.gain)),
+            round(float(power_decibels(study.gain)), 9) + 0.0,
             "dB",
         )
 

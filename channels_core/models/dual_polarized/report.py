@@ -17,6 +17,7 @@ from channels_core.report import Plot, figure, series
 # The links whose powers each ratio divides.
 _RATIOS = {"xpd_v_db": ("XPD of V", 0, 2), "xpd_h_db": ("XPD of H", 3, 1), "cpr_db": ("CPR", 0, 3)}
 _SHOWN_SCATTERERS = 400
+_UNEVEN = 10  # between two families, in their power over all links for each unit of share
 
 
 def scene_plot(spheres: Spheres) -> Plot:
@@ -87,6 +88,29 @@ def assess_ratios(study: Study, spheres: Spheres, findings: Findings) -> None:
     legs = spheres.legs(*BOUNCES["double bounce"], lattice(4096, 6))
     loss_db = -float(power_decibels(spheres.rough_loss(legs).mean()))
     findings.measure("rough_loss_db", "Rough-surface loss of a double bounce", loss_db, "dB")
+
+
+def assess_shares(study: Study, findings: Findings) -> None:
+    """What the shares and the K-factor, which are of upright dipoles, come to over all links."""
+    families = study.scene.families
+    own, powers = (
+        each.covariances.trace(axis1=1, axis2=2).real for each in (study.table, study.reference)
+    )
+    if not families[-1].dimensions:
+        achieved, theory = (each[-1] / each[:-1].sum() for each in (own, powers))
+        findings.measure("k_factor", "Achieved K-factor, over all links", achieved, "", theory)
+    asked = np.array([each.share for each in families])
+    if (powers / asked).max() > _UNEVEN * (powers / asked).min():
+        parts = [
+            f"{each.name} {found:.2g} for {wanted:.2g}"
+            for each, found, wanted in zip(
+                families, powers / powers.sum(), asked / asked.sum(), strict=True
+            )
+        ]
+        findings.warnings.append(
+            "The shares and the K-factor hold between upright dipoles. Over all four links the "
+            f"power is shared very differently: {', '.join(parts)}."
+        )
 
 
 def compare_capacity(study: Study, parallel: Scene, findings: Findings) -> None:

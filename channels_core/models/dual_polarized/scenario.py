@@ -25,6 +25,7 @@ from channels_core.models.geometric import (
     carrier,
     check_cisoids,
     cisoids_field,
+    fastest_key,
     k_factor,
     length,
     taps_field,
@@ -129,10 +130,11 @@ class DualPolarizedScenario(GeometricScenario, title="Dual-polarized"):
                 f"rx.outer_radius_m, {reach_m:g} m",
             )
         check_cisoids(self.cisoids, self.taps)
+        ends = {"tx": self.tx, "rx": self.rx}
         self._check_sampling(
-            "tx.max_doppler_hz",
+            fastest_key(self.carrier_hz, ends),
             self.scene().max_doppler_hz,
-            "tx.outer_radius_m",
+            max(ends, key=lambda name: ends[name].outer_radius_m) + ".outer_radius_m",
             2 * reach_m / speed_of_light,
         )
         return self
@@ -164,6 +166,7 @@ class DualPolarizedScenario(GeometricScenario, title="Dual-polarized"):
         spheres, across = self.spheres(), math.atan2(self.offset_x_m, -self.offset_y_m)
         findings.plots.insert(0, report.scene_plot(spheres))
         report.assess_ratios(study, spheres, findings)
+        report.assess_shares(study, findings)
         pair = partial(parallel_dipoles, line_places(2, self.co_polarized_spacing, across))
         report.compare_capacity(
             study, replace(spheres, antennas=pair).scene(self._shares, self.k_factor), findings

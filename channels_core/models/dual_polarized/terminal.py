@@ -84,6 +84,12 @@ class Terminal(Mover, title="Terminal"):
                 f"got {self.inner_radius_m:g}; allowed: less than outer_radius_m, "
                 f"{self.outer_radius_m:g}",
             )
+        if all(abs(each.elevation_deg) == 90 for each in self.clusters):
+            raise InputError.at(
+                "clusters",
+                "all lie on the vertical, where the upright dipole that the shares are measured "
+                "with hears nothing; allowed: at least one with elevation_deg short of 90",
+            )
         return self
 
     @property

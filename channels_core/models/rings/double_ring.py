@@ -132,7 +132,7 @@ class DoubleRing(Spec, title="Double ring"):
             draws.uniform(2),
         )
         envelopes = [
-            _statistical(fast_hz, slow_hz, self.sinusoids, turns + k / count, draws)
+            _statistical(fast_hz, slow_hz, self.sinusoids, (turns + k / count) % 1, draws)
             if self.simulator == "statistical"
             else _deterministic(fast_hz, slow_hz, self.sinusoids, draws)
             for k in range(count)

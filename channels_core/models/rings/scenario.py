@@ -11,7 +11,7 @@ from channels_core.fading.draws import Draws
 from channels_core.geometry.scene import Scene
 from channels_core.geometry.tapping import ray_table
 from channels_core.models.base import sample_rate_field
-from channels_core.models.geometric import GeometricScenario, carrier
+from channels_core.models.geometric import GeometricScenario, Mover, carrier, fastest_key
 from channels_core.models.rings import report
 from channels_core.models.rings.double_ring import DoubleRing
 from channels_core.models.rings.one_ring import AtBaseStation, AtMobile
@@ -35,9 +35,18 @@ class RingsScenario(GeometricScenario, title="Rings"):
 
     @model_validator(mode="after")
     def _check_scene(self) -> Self:
-        end = "tx." * isinstance(self.layout, DoubleRing)
-        self._check_sampling(f"layout.{end}max_doppler_hz", self.scene().max_doppler_hz)
+        layout = self.layout
+        ends: dict[str, Mover] = (
+            {"layout.tx": layout.tx, "layout.rx": layout.rx}
+            if isinstance(layout, DoubleRing)
+            else {"layout": layout}
+        )
+        self._check_sampling(fastest_key(self.carrier_hz, ends), self.scene().max_doppler_hz)
         return self
+
+    @property
+    def _ray_count_key(self) -> str:
+        return "sinusoids" if isinstance(self.layout, DoubleRing) else "cisoids"
 
     @property
     def statistical(self) -> bool:

@@ -24,6 +24,7 @@ from channels_core.models.geometric import (
     carrier,
     check_cisoids,
     cisoids_field,
+    fastest_key,
     k_factor,
     length,
     taps_field,
@@ -39,8 +40,10 @@ _KERB, _HEADING = (
     "To the left is the positive y axis.",
     "0 is along the street, from tx towards rx.",
 )
+_EXTENTS = ("behind_m", "ahead_m", "left_depth_m", "right_depth_m", "width_m")
 _FROM_A_PRESET = (
-    *("behind_m", "ahead_m", "left_depth_m", "right_depth_m", "distance_m", "width_m", "k_factor"),
+    *_EXTENTS,
+    *("distance_m", "k_factor"),
     *("measured_mean_doppler_hz", "measured_doppler_spread_hz"),
 )
 
@@ -171,19 +174,13 @@ class StreetScenario(GeometricScenario, title="Street"):
                 )
         check_cisoids(self.cisoids, self.taps)
         street = self.street()
-        longest_m = 2 * (
-            street.behind_m
-            + street.ahead_m
-            + street.left_depth_m
-            + street.right_depth_m
-            + street.width_m
-        )
-        doppler_field = "sample_rate_hz" if self._measured else "tx.max_doppler_hz"
+        extents = {name: getattr(street, name) for name in _EXTENTS}
+        fastest = fastest_key(self.carrier_hz, {"tx": self.tx, "rx": self.rx})
         self._check_sampling(
-            doppler_field,
+            "sample_rate_hz" if self._measured else fastest,
             street.tx_doppler_hz + street.rx_doppler_hz,
-            "ahead_m",
-            longest_m / speed_of_light,
+            "sample_rate_hz" if self.preset else max(extents, key=extents.__getitem__),
+            2 * sum(extents.values()) / speed_of_light,
         )
         return self
 

@@ -101,6 +101,21 @@ def test_the_report_passes_and_draws_the_angles(profile):
     ]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"profile": "CDL-D", "rx": {"slants_deg": [90]}, "xpr_db": 60},
+        {"profile": "CDL-B", "tx": {"pattern": "sector"}, "rx": {"pattern": "sector"}},
+    ],
+    ids=["deaf to the line of sight", "facing away from most clusters"],
+)
+def test_antennas_that_hear_little_pass(keys):
+    report = simulate(cdl(samples=10, survey_periods=300, **keys))
+    assert "fail" not in {check.status for check in report.checks}
+    assert report.metrics["capacity_bps_hz"].theory > 0
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

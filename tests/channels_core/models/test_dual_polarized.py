@@ -125,6 +125,36 @@ def test_a_narrow_level_beam_shows_the_ratios_of_the_log_normal_laws():
     assert powers / powers[0] == pytest.approx([1, cross * weaker, cross, weaker], rel=0.01)
 
 
+def test_a_strong_line_of_sight_leaves_the_scatter_its_powers():
+    scenario = dual(k_factor=1e4, cisoids=512, taps=8)
+    rays, wanted = scenario.ray_table(), integrate(scenario.scene())
+    found = np.sum(np.abs(rays.gains[..., ~rays.line_of_sight]) ** 2, axis=-1).ravel()
+    scatter = wanted.covariances[:3].sum(axis=0).diagonal().real / wanted.mean_power
+    assert found == pytest.approx(scatter, rel=0.02)
+    assert wanted.sizes(scenario.scene().probes, 2)[0] == pytest.approx(0.6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_receiver_overhead_is_told_what_its_k_factor_comes_to():
+    scenario = dual(
+        offset_x_m=0,
+        offset_z_m=1500,
+        k_factor=3,
+        cisoids=512,
+        taps=8,
+        samples=10,
+        survey_periods=100,
+    )
+    rays = scenario.ray_table()
+    report, powers = simulate(scenario, rays), np.sum(np.abs(rays.gains) ** 2, axis=(0, 1))
+    achieved = powers[rays.line_of_sight].sum() / powers[~rays.line_of_sight].sum()
+    assert report.metrics["k_factor"].value == pytest.approx(achieved)
+    assert achieved < 0.02
+    assert "shared very differently" in " ".join(report.warnings)
+    # The double bounce is little of all the power, but most of what V hears of V.
+    assert np.count_nonzero(rays.family == 2) > 80
+
+
 def test_a_bounces_xpd_is_log_normal():
     scenario = dual(cpr_deviation_db=0)
     factors = scenario.scene().families[0].factors(Draws(3), 40_000)
@@ -184,6 +214,15 @@ def test_roughness_takes_most_from_a_wave_that_is_thrown_back():
         ),
         ({"tx": {"speed_mps": 1, "max_doppler_hz": 1}}, "tx.speed_mps: .*one of the two"),
         ({"sample_rate_hz": 300}, "add up to 200 Hz.*at least 400 Hz"),
+        ({"rx": {"speed_mps": 1e3}, "sample_rate_hz": 1e3}, "rx.speed_mps: .*add up"),
+        (
+            {"offset_x_m": 1e6, "rx": {"outer_radius_m": 9e5}, "sample_rate_hz": 1e9},
+            "rx.outer_radius_m: gives delays",
+        ),
+        (
+            {"tx": {"clusters": [{"elevation_deg": 90, "max_elevation_deg": 0}]}},
+            "tx.clusters: .*vertical",
+        ),
         ({"cisoids": 100}, "cisoids: .*256 or more"),
     ],
 )

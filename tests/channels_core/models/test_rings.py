@@ -93,6 +93,29 @@ def test_too_few_cisoids_fail_and_the_report_says_what_to_do():
     assert "More cisoids" in report.warnings[-1]
 
 
+def test_the_double_ring_is_told_to_raise_a_key_that_it_has():
+    assert "More sinusoids" in simulate(rings("double", sinusoids=2)).warnings[-1]
+
+
+def test_an_unsettled_quadrature_is_not_blamed_on_the_cisoids(monkeypatch):
+    monkeypatch.setattr("channels_core.assessment.geometric.correlation._REFERENCE_ERROR", 0)
+    assert "has not settled" in simulate(rings("mobile", max_doppler_hz=0)).warnings[-1]
+
+
+def test_samples_match_their_rays_when_every_beat_is_fast():
+    layout = {"kind": "mobile", "cisoids": 4}
+    report = simulate(model("rings", layout=layout, samples=10, survey_periods=300))
+    assert "sample_correlation" not in failed(report)
+
+
+def test_a_later_envelopes_two_parts_have_one_doppler_spread():
+    scenario = rings("double", simulator="statistical", sinusoids=2, envelopes=4)
+    tables = (scenario._rays(seed) for seed in range(200))
+    # The rays of an envelope are those of its real part, then those of its imaginary part.
+    squares = np.mean([each.doppler_hz[-32:].reshape(2, -1) ** 2 for each in tables], axis=(0, 2))
+    assert squares == pytest.approx([91**2] * 2, rel=0.05)
+
+
 def test_the_double_ring_goes_into_a_bundle_unchanged():
     scenario = rings("double", sinusoids=4)
     assert not failed(build_bundle(scenario, scenario.ray_table(), BundleSettings()).report)

@@ -69,6 +69,11 @@ def test_the_default_passes_its_checks():
     assert report.metrics["correlation_error"].value < 0.02
 
 
+def test_a_short_survey_does_not_fail_a_strong_line_of_sight():
+    report = simulate(street(k_factor=1e4, survey_periods=300, samples=10))
+    assert "fail" not in {check.status for check in report.checks}
+
+
 @pytest.mark.parametrize("preset", MEASURED)
 def test_a_presets_rays_have_the_measured_moments(preset):
     rays = street(preset=preset).ray_table()
@@ -99,6 +104,7 @@ def test_a_fit_states_its_residual_and_says_when_nothing_fits():
         ({"carrier_hz": 1e6}, "tx.spacing: .*array of 150 m"),
         ({"preset": "urban_los", "distance_m": 9}, "distance_m: given beside preset"),
         ({"preset": "urban_los", "tx": {"speed_mps": 9}}, "tx.speed_mps: given beside preset"),
+        ({"behind_m": 1e6, "sample_rate_hz": 1e9}, "behind_m: gives delays"),
         ({"measured_mean_doppler_hz": 9}, "measured_doppler_spread_hz: missing"),
     ],
 )
