@@ -29,6 +29,8 @@ WORKLOADS: dict[str, dict[str, Any]] = {
     "W3": _TDL,
     "W4": _TDL | {"antennas": {"tx": 2, "rx": 2}},
     "dual": {"model": "dual_polarized"},
+    "W1 filtered": _FLAT | {"max_doppler_hz": 1e4, "generator": "filter"},
+    "W2 filtered": _FLAT | {"max_doppler_hz": 10, "generator": "filter"},
     "hilly": _TDL | {"profile": "COST207-HT12"},
     "near echo": _TDL | {"delays_s": [1e-8, 2e-5], "powers_db": [0, 0]},
     "far echo": _TDL | {"delays_s": [1e-8, 2e-3], "powers_db": [0, 0]},
@@ -104,6 +106,14 @@ def main() -> int:
         else:
             for name, limit in (("W1", 10), ("W2", 5), ("W3", 10), ("W4", 10)):
                 ratio(f"{name} over IT++, one thread", ours(name), peer(name), "at least", limit)
+            for name in ("W1", "W2"):
+                ratio(
+                    f"{name} as filtered noise over IT++",
+                    ours(f"{name} filtered"),
+                    peer(name),
+                    "at least",
+                    3,
+                )
     ratio("W1, two threads over one", ours("W1", 2), ours("W1"), "at least", 1.6)
     ratio("W3 over real time, one thread", ours("W3"), lambda: RATE_HZ, "at least", 2)
     ratio("W4 over real time, two threads", ours("W4", 2), lambda: RATE_HZ, "at least", 1)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, Self
 
@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from channels_core.arrays import Complexes, Floats, Integers, Words
 from channels_core.errors import InputError
+from channels_core.recipes import Recipe
 
 MAX_RAYS_BYTES = 2**26  # as JSON
 
@@ -29,6 +30,7 @@ class _Stored(BaseModel):
     path: list[int]
     family: list[int]
     mixing: tuple[list[list[list[float]]], list[list[list[float]]]]
+    recipe: Recipe | None
     sha256: str = ""
 
     def digest(self) -> str:
@@ -52,6 +54,7 @@ class RayTable:
     scenario: dict[str, Any] = field(default_factory=dict)  # the document they were designed for
     # [ray], or empty: the way that each went, where a model tells several apart
     family: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    recipe: Recipe | None = None
 
     def __post_init__(self) -> None:
         per_ray = (self.amplitudes, self.doppler_hz, self.line_of_sight, self.source)
@@ -80,6 +83,21 @@ class RayTable:
     def gains(self) -> Complexes:
         """[rx, tx, ray]: each ray's value at time 0."""
         return self.mixing[..., self.source] * self.amplitudes
+
+    def unmixed(self) -> Self:
+        """Each source as a path of its own."""
+        count = self.path.size
+        return replace(
+            self,
+            mixing=np.ones((1, 1, count), complex),
+            path=np.arange(count),
+            delays_s=np.zeros(count),
+        )
+
+    @property
+    def own_rate_hz(self) -> float | None:
+        """The only sample rate that it holds for. Rays alone hold for any."""
+        return self.recipe.sample_rate_hz if self.recipe else None
 
     def _by_path(self, values: Complexes | Floats) -> Complexes:
         order = np.argsort(self.path, kind="stable")
@@ -115,6 +133,7 @@ class RayTable:
             source=self.source.tolist(),
             path=self.path.tolist(),
             family=self.family.tolist(),
+            recipe=self.recipe,
             mixing=(plain(self.mixing.real), plain(self.mixing.imag)),
         )
         return stored.model_dump(mode="json") | {"sha256": stored.digest()}
@@ -139,8 +158,33 @@ class RayTable:
             line_of_sight=np.array(stored.line_of_sight, bool),
             delays_s=np.array(stored.delays_s),
             method=stored.method,
+            recipe=stored.recipe,
             scenario=stored.scenario,
         )
+
+
+def still_rays(
+    gains: Complexes | Floats,
+    delays_s: Floats,
+    method: str,
+    scenario: dict[str, Any],
+    recipe: Recipe | None = None,
+) -> RayTable:
+    """One ray with no Doppler on each path, from gains[rx, tx, path] at any scale."""
+    each, power = np.arange(delays_s.size), np.mean(np.sum(np.abs(gains) ** 2, axis=2))
+    mixing = (gains / np.sqrt(power)).astype(complex)
+    return RayTable(
+        np.ones(each.size, complex),
+        np.zeros(each.size),
+        each < 0,
+        each,
+        mixing,
+        each,
+        delays_s,
+        method,
+        scenario,
+        recipe=recipe,
+    )
 
 
 def phase_steps(doppler_hz: Floats, sample_rate_hz: float, bits: int = 64) -> Words:

@@ -105,6 +105,13 @@ def simulate(
     for each in derived:
         each.save(directory, scenario.samples, lambda: progress(1))
         files.append(each.file)
+    tables = {f"{each.name}.csv": [each.to_csv().encode()] for each in report.tables}
+    for name, chunks in (tables | scenario.exports(rays)).items():
+        with (directory / name).open("wb") as file:
+            for chunk in chunks:
+                progress(1)
+                file.write(chunk)
+        files.append(name)
     report = report.model_copy(
         update={"files": [*files, RAYS_FILE, REPORT_FILE], "warnings": report.warnings + warnings}
     )

@@ -8,8 +8,13 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 import channels_core
+from channels_core.models.catalogue import parse_scenario
 
 NOTICE = "Synthetic: made by a program, not measured"
+UWB = {
+    "cabin": {"model": "cabin", "campaign": "sweeps"},
+    "cm1": {"model": "saleh_valenzuela", "campaign": {"kind": "pulses", "array": "circular"}},
+}
 ECHOES = {20.03e-9: 1.0, 26.5e-9: -0.5, 41.27e-9: 0.3, 55e-9: 0.2, 83.4e-9: -0.08}
 
 
@@ -57,6 +62,12 @@ def write_examples(directory: Path) -> None:
     np.save(
         directory / "synthetic_fading.npy", channels_core.channel(rice).gains(0, 20_001).ravel()
     )
+    for name, document in UWB.items():
+        scenario = parse_scenario(document)
+        for file, chunks in scenario.exports(scenario.ray_table()).items():
+            (directory / file.replace("synthetic", f"synthetic_{name}")).write_bytes(
+                b"".join(chunks)
+            )
     with zipfile.ZipFile(
         directory / "synthetic_campaign.zip", "w", zipfile.ZIP_DEFLATED
     ) as archive:

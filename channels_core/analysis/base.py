@@ -66,12 +66,20 @@ class FadingBasis(_Basis):
     density: list[float] = []
 
 
-Basis = Annotated[ProfileBasis | FadingBasis, Field(discriminator="kind")]
+class ChainBasis(_Basis):
+    kind: Literal["chain"] = "chain"
+    m: float  # of the Nakagami law that fits the envelope
+    thresholds_db: list[float]
+    counts: list[list[float]]  # [from, to]
+    sample_rate_hz: float | None = None
+
+
+Basis = Annotated[ProfileBasis | FadingBasis | ChainBasis, Field(discriminator="kind")]
 
 
 class Outcome(NamedTuple):
     report: Report
-    basis: ProfileBasis | FadingBasis | None = None
+    basis: Basis | None = None
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from channels_core.analysis.base import Inputs, Outcome
 from channels_core.analysis.clean.analysis import clean
 from channels_core.analysis.clean.settings import CleanSettings
 from channels_core.analysis.fading.analysis import fading
+from channels_core.analysis.fading.chain import ChainSettings, markov_chain
 from channels_core.analysis.fading.settings import FadingSettings
 from channels_core.analysis.inspection import inspect
 from channels_core.analysis.path_loss.analysis import path_loss
@@ -72,5 +73,6 @@ ANALYSES = {
     "delay-profile": Analysis("Delay profile", ProfileSettings, delay_profile),
     "clean": Analysis("CLEAN", CleanSettings, clean),
     "fading": Analysis("Fading", FadingSettings, fading),
+    "markov-chain": Analysis("Markov chain", ChainSettings, markov_chain),
     "path-loss": Analysis("Path loss", PathLossSettings, path_loss),
 }

@@ -18,6 +18,8 @@ class Accuracy:
         self._position, self._error = 0, 0.0
 
     def add(self, gains: Samples) -> None:
+        if self._rays.recipe:  # it has no direct sum
+            return
         for spot in np.linspace(0, gains.shape[-1] - 1, self._spots).astype(int).tolist():
             exact = self._rays.exact_gains(self._steps, self._position + spot)
             self._error = np.maximum(self._error, np.abs(gains[..., spot] - exact).max())
@@ -28,6 +30,8 @@ class Accuracy:
         power_db = float(decibels(np.sqrt(self._rays.powers().sum(axis=2).mean())))
         exactly = Tolerance(0, 1e-4, resolution=1)
         findings.compare("ray_power", "Power of the ray table", power_db, 0, exactly, "dB")
+        if self._rays.recipe:
+            return
         findings.checks.append(
             limit_check(
                 "sample_accuracy",

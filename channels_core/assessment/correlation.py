@@ -49,7 +49,7 @@ def assess_correlation(run: Run, findings: Findings) -> None:
     smooth_s = np.linspace(0, lag_s[-1], 400)
     smooth, theory = smooth_s * process.max_doppler_hz, process.autocorrelation(smooth_s)
     shown = slice(None, None, -(-estimator.lags // 60))
-    beyond = f"The cisoids are placed to match lags up to {run.goals.periods:.3g} periods."
+    beyond = f"The generator is designed to match lags up to {run.goals.periods:.3g} periods."
     finite_name = f"Exact for {run.cisoids.powers.size} cisoids"
     findings.plots += [
         Plot(
@@ -79,9 +79,12 @@ def assess_correlation(run: Run, findings: Findings) -> None:
                     smooth,
                     _squared_envelope(run, smooth_s, finite=False),
                 ),
-                series(
-                    finite_name, "design", smooth, _squared_envelope(run, smooth_s, finite=True)
-                ),
+                *[
+                    series(
+                        finite_name, "design", smooth, _squared_envelope(run, smooth_s, finite=True)
+                    )
+                ]
+                * (not run.gaussian),
                 series("Simulated", "simulated", periods[shown], squared[shown], "markers"),
             ],
         ),

@@ -28,6 +28,8 @@ def _assess_moments(run: Run, findings: Findings) -> None:
     # normalisation to unit power moves it once more.
     mean_noise = run.deviation(np.sqrt(1 + offsets**2), _WELCH_SHARE)
     spread_noise = (run.deviation(offsets**2, _WELCH_SHARE) + run.deviation(None, _WELCH_SHARE)) / 2
+    if run.gaussian:  # its bands are independent, so the two largely cancel
+        spread_noise = run.deviation(np.sqrt(0.25 + (offsets**2 - 1) ** 2), _WELCH_SHARE) / 2
     design = run.forgiven.mean + run.forgiven.spread + 1e-4
     bin_hz = run.welch.bin_width * run.sample_rate_hz
     blur = np.inf if _wraps(run) else 0.01 * (bin_hz / true_spread_hz) ** 2
@@ -89,7 +91,9 @@ def _spectrum_plots(run: Run) -> list[Plot]:
     axis_hz = np.linspace(span.min(), span.max(), 500) + 0.02 * np.ptp(span) * np.linspace(
         -1, 1, 500
     )
-    caption = "Each point is the measured power in the band around a cisoid."
+    caption = "Each point is the measured power in " + (
+        "a band." if run.gaussian else "the band around a cisoid."
+    )
     if process.rice.k_factor:
         caption += " The one far above the curve holds the line of sight."
     floor = 1e-5 * theory.max()

@@ -104,7 +104,8 @@ def assess_distribution(run: Run, findings: Findings) -> None:
             y_label="Probability density",
             series=[
                 series(_law(run), "theory", smooth, rice.pdf(smooth)),
-                series(finite_name, "design", smooth, run.finite_law.pdf(smooth)),
+                *[series(finite_name, "design", smooth, run.finite_law.pdf(smooth))]
+                * (not run.gaussian),
                 series("Simulated", "simulated", *bars, "markers"),
             ],
         ),
@@ -116,7 +117,8 @@ def assess_distribution(run: Run, findings: Findings) -> None:
             log_y=True,
             series=[
                 series(_law(run), "theory", axis, rice.cdf(levels[at])),
-                series(finite_name, "design", axis, run.finite_law.cdf(levels[at])),
+                *[series(finite_name, "design", axis, run.finite_law.cdf(levels[at]))]
+                * (not run.gaussian),
                 series("Simulated", "simulated", axis, measured[at], "markers"),
             ],
         ),

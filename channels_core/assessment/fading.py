@@ -1,21 +1,27 @@
 """The report of one fading path."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.assessment import correlation, doppler, envelope, phase
 from channels_core.assessment.accuracy import Accuracy
+from channels_core.assessment.noise import NoiseRun, assess_filters
 from channels_core.assessment.reference import FadingProcess
 from channels_core.assessment.run import Run
-from channels_core.assessment.verdict import Findings
+from channels_core.assessment.verdict import NOISE_PATIENCE, Findings
 from channels_core.fading.cisoid_set import AUTOCORRELATION_GOAL, EFFECTIVE_SHARE_GOAL
 from channels_core.rays import RayTable
 from channels_core.report import Report
 from channels_core.statistics.envelope import Head, MeanPower
 from channels_core.theory.spectra import Gaussian, Mixture
+
+
+def open_run(process: FadingProcess, rays: RayTable, sample_rate_hz: float, samples: int) -> Run:
+    kind = NoiseRun if rays.recipe and rays.recipe.noises else Run
+    return kind(process, rays, sample_rate_hz, samples)
 
 
 class _PathAssessor(ABC):
@@ -28,7 +34,9 @@ class _PathAssessor(ABC):
         rays: RayTable,
         sample_rate_hz: float,
         samples: int,
+        misses: Sequence[str] = (),
     ) -> None:
+        self.misses = misses
         self.title, self.process, self.rays = title, process, rays
         self.sample_rate_hz, self.samples = sample_rate_hz, samples
         self._accuracy = Accuracy(rays, sample_rate_hz)
@@ -40,6 +48,7 @@ class _PathAssessor(ABC):
 
     def _report(self, findings: Findings) -> Report:
         self._accuracy.assess(findings)
+        findings.excuse(self.misses)
         return findings.report(self.title)
 
 
@@ -69,14 +78,15 @@ class StaticAssessor(_PathAssessor):
 
 class FadingAssessor(_PathAssessor):
     def _prepare(self) -> None:
-        self._run = Run(self.process, self.rays, self.sample_rate_hz, self.samples)
+        self._run = open_run(self.process, self.rays, self.sample_rate_hz, self.samples)
 
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)
         self._run.add(gains[0, 0, 0])
 
     def report(self, progress: Callable[[float], None] = lambda share: None) -> Report:
-        run, findings = self._run, Findings()
+        run = self._run
+        findings = Findings(patience=NOISE_PATIENCE if run.gaussian else 1)
         spacing_s = run.head.stride / run.sample_rate_hz
         findings.plots.append(envelope.envelope_plot(run.head.samples, spacing_s))
         for assess in (
@@ -87,10 +97,9 @@ class FadingAssessor(_PathAssessor):
             doppler.assess_doppler,
             phase.assess_phase,
             phase.assess_zero_crossings,
-            _describe_design,
         ):
             assess(run, findings)
-        findings.notes.append(_design_note(run))
+        describe_design(run, self.rays, findings)
         return self._report(findings)
 
 
@@ -104,18 +113,30 @@ def _design_note(run: Run) -> str:
     )
 
 
-def _describe_design(run: Run, findings: Findings) -> None:
-    cisoids, spectrum = run.cisoids, run.process.spectrum
+def describe_design(run: Run, rays: RayTable, findings: Findings) -> None:
+    spectrum = run.process.spectrum
     periods = run.duration_s * run.process.max_doppler_hz
     findings.measure("max_doppler_hz", "Maximum Doppler", run.process.max_doppler_hz, "Hz")
     findings.measure("doppler_periods", "Run length in Doppler periods", periods)
-    findings.measure("effective_cisoids", "Effective cisoids", cisoids.effective_count)
     warn = findings.warnings.append
     if any(check.status == "too_short" for check in findings.checks):
         warn(
             f"The run spans {periods:.3g} Doppler periods, too few for some averages to settle. "
-            "Take more samples or a lower sample rate: the ray table stays the same."
+            "Take more samples or a lower sample rate."
         )
+    for index, part in enumerate(spectrum.parts if isinstance(spectrum, Mixture) else []):
+        if isinstance(part, Gaussian) and part.kept < 0.99:
+            warn(f"The maximum Doppler cuts off {1 - part.kept:.1%} of Gaussian bell {index + 1}.")
+    if run.gaussian:
+        assess_filters(rays, [spectrum], run.process.max_doppler_hz, run.sample_rate_hz, findings)
+    else:
+        _describe_cisoids(run, findings)
+
+
+def _describe_cisoids(run: Run, findings: Findings) -> None:
+    cisoids, warn = run.cisoids, findings.warnings.append
+    findings.measure("effective_cisoids", "Effective cisoids", cisoids.effective_count)
+    findings.notes.append(_design_note(run))
     if run.design_errors.autocorrelation > AUTOCORRELATION_GOAL or run.design_errors.spread > 0.01:
         warn(
             f"The cisoids miss the spectrum's autocorrelation by "
@@ -135,11 +156,8 @@ def _describe_design(run: Run, findings: Findings) -> None:
         warn(
             "The frequencies come in mirrored pairs, so the envelope and phase laws of one "
             "realisation depend on its seed however long it runs. Their tolerances are wider "
-            "for it. The auto method avoids such pairs."
+            "for it. The auto method of the soc generator avoids such pairs."
         )
     if cisoids.even:
         repeat_s = 1 / (cisoids.smallest_gap * run.process.max_doppler_hz)
         warn(f"The frequencies are evenly spaced: the scatter repeats every {repeat_s:.3g} s.")
-    for index, part in enumerate(spectrum.parts if isinstance(spectrum, Mixture) else []):
-        if isinstance(part, Gaussian) and part.kept < 0.99:
-            warn(f"The maximum Doppler cuts off {1 - part.kept:.1%} of Gaussian bell {index + 1}.")

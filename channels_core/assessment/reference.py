@@ -27,6 +27,7 @@ class DesignErrors:
         """
         few = max(1.0, 32 / count) ** 0.5
         limits = (0.12 * few, 0.05 * few, 0.08 * few) if method == "mmea" else (0.02, 0.01, 0.01)
+        limits = (0.02, 0.02, 0.02) if method == "noise" else limits
         return DesignErrors(*map(min, (self.autocorrelation, self.mean, self.spread), limits))
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from channels_core.arrays import Floats, Samples
-from channels_core.assessment.reference import FadingProcess
-from channels_core.fading.cisoid_set import Goals
+from channels_core.assessment.reference import DesignErrors, FadingProcess
+from channels_core.fading.cisoid_set import CisoidSet, Goals
 from channels_core.rays import RayTable
 from channels_core.statistics.correlation import Correlation
 from channels_core.statistics.envelope import Head, Levels, MeanPower
@@ -31,15 +31,14 @@ class Scatter(NamedTuple):
 
 
 class Run:
+    gaussian = False
+
     def __init__(
         self, process: FadingProcess, rays: RayTable, sample_rate_hz: float, samples: int
     ) -> None:
         self.process, self.sample_rate_hz, self.samples = process, sample_rate_hz, samples
         self.duration_s = samples / sample_rate_hz
-        self.cisoids = process.cisoids(rays)
-        self.goals = Goals.of(process.spectrum, self.cisoids.powers.size)
-        self.design_errors = process.design_errors(self.cisoids)
-        self.forgiven = self.design_errors.capped(rays.method, self.cisoids.powers.size)
+        self.cisoids, self.goals, self.design_errors, self.forgiven = self._design(process, rays)
         rice, doppler_hz = process.rice, process.max_doppler_hz
         # All rays, with the line of sight last, at the powers that the scenario asks for.
         self.doppler_hz = np.append(self.cisoids.frequencies * doppler_hz, process.los_doppler_hz)
@@ -62,6 +61,14 @@ class Run:
         stride = self._stride(3 * doppler_hz)
         wanted = min(200 * sample_rate_hz / process.scatter_spread_hz, samples / 4) / stride
         self.welch = Welch(stride, 2 ** int(np.log2(np.clip(wanted, 16, 2**16))))
+
+    def _design(
+        self, process: FadingProcess, rays: RayTable
+    ) -> tuple[CisoidSet, Goals, DesignErrors, DesignErrors]:
+        """The cisoids, their goals, their errors, and as much of those as a check forgives."""
+        cisoids = process.cisoids(rays)
+        errors, count = process.design_errors(cisoids), cisoids.powers.size
+        return cisoids, Goals.of(process.spectrum, count), errors, errors.capped(rays.method, count)
 
     def _stride(self, rate_hz: float) -> int:
         return max(1, min(int(self.sample_rate_hz / rate_hz), self.samples // _FEWEST_POINTS))

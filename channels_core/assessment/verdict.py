@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from channels_core.report import Check, Metric, Plot, Report, Sheet, Status, figure, finite
 
 SIGMAS = 4.5
+NOISE_PATIENCE = 1.5  # Gaussian noise has beats at every frequency, and cisoids only at a few
 _UNSETTLED = 4  # this far beyond its resolution a tolerance is itself not to be trusted
 
 
@@ -31,9 +32,20 @@ class Findings:
     tables: list[Sheet] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    patience: float = 1.0  # widens every resolution, for a process that settles slowly by nature
 
     def report(self, title: str) -> Report:
-        return Report(title=title, **vars(self))
+        return Report(title=title, **{k: v for k, v in vars(self).items() if k != "patience"})
+
+    def excuse(self, names: Sequence[str]) -> None:
+        """Checks that a generator is known to miss become a warning, which keeps their figures."""
+        missed = [each for each in self.checks if each.name in names and each.status == "fail"]
+        if missed:
+            self.checks = [each for each in self.checks if each not in missed]
+            listed = "; ".join(
+                f"{c.label}: {c.value_text}, expected {c.expected_text}" for c in missed
+            )
+            self.warnings.append(f"It misses these checks, as it is known to. {listed}.")
 
     def measure(
         self,
@@ -61,6 +73,8 @@ class Findings:
         if np.isnan(theory):
             within = figure(float(reach), unit, 2)
             self.notes.append(f"{label}: in theory it does not fall that far within {within}.")
+        elif np.isnan(value):
+            self.notes.append(f"{label}: this realisation does not fall that far.")
 
     def compare(
         self,
@@ -80,7 +94,7 @@ class Findings:
         allowed = noise + allowance
         excess = np.nan_to_num(np.abs(values - targets) / allowed, nan=np.inf, posinf=np.inf)
         worst = int(excess.argmax())
-        coarseness = (noise / resolution).max()
+        coarseness = (noise / resolution).max() / self.patience
         status: Status = "pass" if coarseness <= 1 else "too_short"
         if excess[worst] > 1 and coarseness <= _UNSETTLED:
             status = "fail"

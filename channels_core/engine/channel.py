@@ -1,15 +1,17 @@
 """The Python interface to one realisation of a channel."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channels_core.arrays import Floats, Samples
+from channels_core.arrays import Complexes, Floats, Samples
 from channels_core.engine.arguments import LAST_SAMPLE, number, samples_per, signal, whole
 from channels_core.engine.delays import DelayFilter, delay_filter
 from channels_core.engine.generator import Generator
 from channels_core.engine.routes import Convolution, PathByPath, cheapest_route
+from channels_core.engine.shaping import ShapedGenerator, Shaping
 from channels_core.engine.stream import Stream
 from channels_core.engine.threads import default_threads
 from channels_core.errors import InputError
@@ -29,7 +31,17 @@ class Channel:
         self.threads = default_threads() if threads is None else whole("threads", threads, 1, 1024)
         self.shape = rays.shape
         self._steps = phase_steps(rays.doppler_hz, sample_rate_hz)
-        self._generator = lru_cache(2)(partial(Generator, rays, self._steps))
+        self._generator: Callable[[int, int], Generator]
+        if rays.recipe is None:
+            self._generator = lru_cache(2)(partial(Generator, rays, self._steps))
+            return
+        if rays.own_rate_hz not in (None, sample_rate_hz):
+            raise InputError(
+                f"the ray table holds only at a sample rate of {rays.own_rate_hz:.12g} Hz"
+            )
+        shaping = Shaping(rays, rays.recipe, sample_rate_hz)
+        self._generator = lru_cache(2)(partial(ShapedGenerator, rays, self._steps, shaping))
+        self.threads = 1  # a filter or a chain is quickest in order
 
     def __reduce__(self) -> tuple[type["Channel"], tuple[RayTable, float, int]]:
         return type(self), (self.rays, self.sample_rate_hz, self.threads)
@@ -43,12 +55,20 @@ class Channel:
         count = whole("count", count, 0, (LAST_SAMPLE - start) // stride)
         return self._generator(stride, start % stride).gains(start // stride, count, self.threads)
 
+    def gains_at(self, sample: int) -> Complexes:
+        """[rx, tx, path], to check others against: by a direct sum, where there are only rays."""
+        if self.rays.recipe:
+            return self.gains(sample, 1)[..., 0].astype(complex)
+        return self.rays.exact_gains(self._steps, sample)
+
     @cached_property
     def delay_filters(self) -> list[DelayFilter]:
         return [delay_filter(delay) for delay in (self.delays_s * self.sample_rate_hz).tolist()]
 
     @cached_property
     def _route(self) -> PathByPath | Convolution:
+        if self.rays.recipe:
+            return PathByPath(self._generator(1, 0), self.delay_filters)
         return cheapest_route(self.rays, self._steps, self.delay_filters)
 
     def _filter(self, x: Samples, lead: int, start: int, count: int) -> Samples:

@@ -24,8 +24,8 @@ _NODE_VALUES = 2**19
 class PathByPath:
     """Delays the signal for each path and multiplies it by that path's gain at every sample."""
 
-    def __init__(self, rays: RayTable, steps: Words, filters: Sequence[DelayFilter]) -> None:
-        self._generator = Generator(rays, steps)
+    def __init__(self, generator: Generator, filters: Sequence[DelayFilter]) -> None:
+        self._generator = generator
         self._filters = [(each.first, each.taps.astype(np.float32)) for each in filters]
 
     @staticmethod
@@ -94,5 +94,5 @@ def cheapest_route(
     rx, tx, _ = rays.shape
     framing = best_framing(filters, rx, tx, np.abs(steps.view(np.int64) / 2.0**64).max())
     if framing is None or PathByPath.cycles(filters, rx, tx) <= framing.cycles:
-        return PathByPath(rays, steps, filters)
+        return PathByPath(Generator(rays, steps), filters)
     return Convolution(rays, steps, filters, framing)

@@ -1,9 +1,13 @@
 """The generators that a scenario can ask for."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from channels_core.fading.methods import Method
+from channels_core.fading.other_generators import Others
 from channels_core.specs.base import Real, Spec, Whole, field
+from channels_core.specs.kinds import named_by_kind
 
 
 class IndependentCisoidsSpec(Spec, title="Sum of cisoids"):
@@ -42,3 +46,10 @@ class SumOfCisoidsSpec(Spec, title="Sum of cisoids"):
         ge=2,
         le=16,
     )
+
+
+_ALIASES = {"filtered_noise": "filter", "iir": "filter", "young_beaulieu": "idft"}
+_Flat = Annotated[SumOfCisoidsSpec | Others, Field(discriminator="kind")]
+_Wideband = Annotated[IndependentCisoidsSpec | Others, Field(discriminator="kind")]
+FlatGenerator = Annotated[_Flat, named_by_kind(_Flat, _ALIASES, "soc")]
+WidebandGenerator = Annotated[_Wideband, named_by_kind(_Wideband, _ALIASES, "soc")]

@@ -11,11 +11,12 @@ from typing import Any
 import jinja2
 
 from channels_core.hardware.icarus import simulate_verilog
-from channels_core.hardware.memories import Memory, memories
+from channels_core.hardware.memories import memories
 from channels_core.hardware.quantise import FixedPointGenerator
 from channels_core.hardware.settings import BundleSettings
 from channels_core.hardware.vectors import PROBES_PER_SEGMENT, golden_vectors
 from channels_core.hardware.verification import verify
+from channels_core.memory_files import Memory
 from channels_core.models.base import Scenario
 from channels_core.rays import RayTable
 from channels_core.report import Report

@@ -1,7 +1,6 @@
 """A ray table as the words and widths of a fixed-point sum-of-cisoids generator."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -11,28 +10,18 @@ from channels_core.errors import InputError
 from channels_core.hardware.polynomial import cosine_coefficients
 from channels_core.hardware.settings import BundleSettings
 from channels_core.kernels.fixed_point import Datapath, run_datapath
+from channels_core.memory_files import QFormat
 from channels_core.rays import RayTable, direct_sum, phase_steps
 
 _MOST_DEFAULT_INTEGER_BITS = 4  # 11 standard deviations of I or Q
 _PEAK_MARGIN = 1.05  # the coarsest polynomial overshoots by less
 
 
-@dataclass(frozen=True)
-class QFormat:
-    """A word of `bits` bits whose value is its integer over 2^fraction_bits."""
-
-    bits: int
-    fraction_bits: int
-    signed: bool = True
-
-    def __str__(self) -> str:
-        return f"{'' if self.signed else 'U'}Q({self.bits},{self.fraction_bits})"
-
-    def quantise(self, values: Floats) -> Integers:
-        return np.floor(values * 2.0**self.fraction_bits + 0.5).astype(np.int64)
-
-
-def check_shape(shape: tuple[int, int, int]) -> None:
+def check_fits(shape: tuple[int, int, int], only_rays: bool) -> None:
+    if not only_rays:
+        raise InputError(
+            "got gains that are more than a sum of cisoids, which is all that a bundle holds"
+        )
     if shape != (1, 1, 1):
         raise InputError(
             f"got {shape[2]} paths on {shape[0] * shape[1]} links; a bundle holds one fading path "
@@ -44,7 +33,7 @@ class FixedPointGenerator:
     """The bit-true model. Like the floating-point engine, it makes any sample on its own."""
 
     def __init__(self, rays: RayTable, sample_rate_hz: float, settings: BundleSettings) -> None:
-        check_shape(rays.shape)
+        check_fits(rays.shape, rays.recipe is None)
         self.rays, self.sample_rate_hz, self.settings = rays, sample_rate_hz, settings
         self.segments, self.degree = settings.polynomial
         bits, phase_bits = settings.word_bits, settings.phase_bits

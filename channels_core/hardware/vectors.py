@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from channels_core.hardware.memories import Memory
-from channels_core.hardware.quantise import FixedPointGenerator, QFormat
+from channels_core.hardware.quantise import FixedPointGenerator
 from channels_core.kernels.fixed_point import evaluate_cosine
+from channels_core.memory_files import Memory, QFormat
 
 PROBES_PER_SEGMENT = 8
 

@@ -1,7 +1,7 @@
 """What every scenario model provides."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from channels_core.arrays import Samples
@@ -95,7 +95,20 @@ class Scenario(Spec):
         for name, value in self:
             if name not in _FREE_OF_RAYS and getattr(origin, name) != value:
                 raise InputError(f"the ray table was designed for a scenario with another {name}")
+        if stored.own_rate_hz not in (None, self.sample_rate_hz):
+            raise InputError(
+                "the ray table was designed for a scenario with another sample_rate_hz"
+            )
         return stored
+
+    def exports(self, rays: RayTable) -> dict[str, Iterable[bytes]]:
+        """Further files of a simulation, by name."""
+        return {}
+
+    @property
+    def only_rays(self) -> bool:
+        """Whether its gains are sums of cisoids and nothing more."""
+        return True
 
     def remarks(self) -> list[str]:
         """Warnings about the document itself, for every report on it."""

@@ -5,9 +5,14 @@ from channels_core.models.base import SCHEMA_VERSION, Scenario
 from channels_core.models.cdl.scenario import CdlScenario
 from channels_core.models.dual_polarized.scenario import DualPolarizedScenario
 from channels_core.models.flat import FlatScenario
+from channels_core.models.markov.scenario import MarkovScenario
+from channels_core.models.markov.subchannels import SubchannelsScenario
 from channels_core.models.rings.scenario import RingsScenario
+from channels_core.models.route.scenario import RouteScenario
 from channels_core.models.street.scenario import StreetScenario
 from channels_core.models.tdl.scenario import TdlScenario
+from channels_core.models.uwb.cabin import CabinScenario
+from channels_core.models.uwb.saleh_valenzuela import SalehValenzuelaScenario
 from channels_core.specs.problems import shown, suggestion
 
 MODELS: dict[str, type[Scenario]] = {
@@ -17,6 +22,11 @@ MODELS: dict[str, type[Scenario]] = {
     "street": StreetScenario,
     "rings": RingsScenario,
     "cdl": CdlScenario,
+    "markov": MarkovScenario,
+    "subchannels": SubchannelsScenario,
+    "route": RouteScenario,
+    "cabin": CabinScenario,
+    "saleh_valenzuela": SalehValenzuelaScenario,
 }
 
 

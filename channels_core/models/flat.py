@@ -1,4 +1,4 @@
-"""Flat Rayleigh and Rice fading as a sum of cisoids, Vela-Garcia (1) to (4)."""
+"""Flat fading. By default it is a sum of cisoids, Vela-Garcia (1) to (4)."""
 
 import math
 from typing import Literal, Self
@@ -7,15 +7,26 @@ import numpy as np
 from pydantic import model_validator
 from scipy.special import cosdg
 
-from channels_core.assessment.fading import FadingAssessor, StaticAssessor
+from channels_core.assessment.fading import (
+    FadingAssessor,
+    StaticAssessor,
+    describe_design,
+    open_run,
+)
+from channels_core.assessment.mapped import MappedAssessor
 from channels_core.assessment.reference import FadingProcess
+from channels_core.assessment.verdict import Findings
 from channels_core.fading.draws import Draws
-from channels_core.fading.generator_specs import SumOfCisoidsSpec
+from channels_core.fading.envelope_specs import with_envelope
+from channels_core.fading.generator_specs import FlatGenerator, SumOfCisoidsSpec
 from channels_core.fading.methods import check_method, place_cisoids
+from channels_core.fading.other_generators import Job, OtherGenerator
+from channels_core.fading.sinusoids import Cisoids
 from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec, checked
 from channels_core.models.base import Assessor
 from channels_core.models.sight import SightedScenario
 from channels_core.rays import RayTable
+from channels_core.recipes import Recipe
 from channels_core.specs.base import Real, field
 from channels_core.specs.quantities import format_quantity
 from channels_core.theory.envelope import Rice
@@ -36,7 +47,7 @@ class FlatScenario(SightedScenario, title="Flat fading"):
     spectrum: SpectrumSpec = field(
         JakesSpec(), title="Doppler spectrum", help="Of the scattered power."
     )
-    generator: SumOfCisoidsSpec = field(
+    generator: FlatGenerator = field(
         SumOfCisoidsSpec(), title="Generator", help="How the spectrum becomes a process."
     )
 
@@ -48,7 +59,11 @@ class FlatScenario(SightedScenario, title="Flat fading"):
     @model_validator(mode="after")
     def _check_process(self) -> Self:
         spectrum = self.process().spectrum
-        check_method(self.generator.method, spectrum, self.generator.cisoids, self._sight)
+        self._check_envelope(self.rice.k_factor > 0)
+        if isinstance(self.generator, OtherGenerator):
+            self.generator.check(Job([spectrum], self.doppler_hz, self.sample_rate_hz))
+        else:
+            check_method(self.generator.method, spectrum, self.generator.cisoids, self._sight)
         return self
 
     @property
@@ -78,37 +93,59 @@ class FlatScenario(SightedScenario, title="Flat fading"):
         """The frequency that the cisoids must keep clear of."""
         return cosdg(self.los_angle_deg) if self.rice.k_factor and self.doppler_hz else None
 
-    def _design_rays(self) -> RayTable:
-        process, generator = self.process(), self.generator
-        sighted = self.rice.k_factor > 0
+    def _scatter(self, process: FadingProcess) -> tuple[Cisoids, Recipe | None, str]:
+        """At unit power, with the name of the method."""
+        generator = self.generator
+        if isinstance(generator, OtherGenerator):
+            (only,), recipe = generator.sources(
+                Job([process.spectrum], self.doppler_hz, self.sample_rate_hz), self.seed
+            )
+            return only, recipe, generator.kind
+        method = generator.method if self.doppler_hz else "mmea"
         cisoids = place_cisoids(
-            process.spectrum,
-            generator.cisoids,
-            generator.method if self.doppler_hz else "mmea",
-            self._sight,
-            generator.norm,
+            process.spectrum, generator.cisoids, method, self._sight, generator.norm
         )
-        phasors = Draws(self.seed).phasors(generator.cisoids)
-        gains = np.sqrt(self.rice.scatter_power * cisoids.powers) * phasors
-        doppler_hz = self.doppler_hz * cisoids.frequencies + 0.0
-        if sighted:
+        gains = np.sqrt(cisoids.powers) * Draws(self.seed).phasors(generator.cisoids)
+        return (cisoids.frequencies, gains), None, cisoids.method
+
+    def _design_rays(self) -> RayTable:
+        process = self.process()
+        (shifts, gains), recipe, method = self._scatter(process)
+        gains, doppler_hz = (
+            gains * math.sqrt(self.rice.scatter_power),
+            self.doppler_hz * shifts + 0.0,
+        )
+        if self.rice.k_factor:
             gains = np.append(gains, self.rice.los_amplitude * np.exp(1j * process.los_phase))
             doppler_hz = np.append(doppler_hz, process.los_doppler_hz)
+        direct = np.arange(gains.size) == shifts.size
+        source = (direct & bool(recipe)).astype(np.int64)  # noise must not multiply a line of sight
         return RayTable(
             amplitudes=gains,
             doppler_hz=doppler_hz,
-            source=np.zeros(gains.size, np.int64),
-            mixing=np.ones((1, 1, 1), complex),
-            path=np.zeros(1, np.int64),
-            line_of_sight=np.arange(gains.size) == generator.cisoids,
+            source=source,
+            mixing=np.ones((1, 1, source[-1] + 1), complex),
+            path=np.zeros(source[-1] + 1, np.int64),
+            line_of_sight=direct,
             delays_s=np.zeros(1),
-            method=cisoids.method,
+            method=method,
             scenario=self.model_dump(mode="json"),
+            recipe=with_envelope(recipe, self.envelope, self.seed),
         )
 
     def assessor(self, rays: RayTable) -> Assessor:
+        if self.envelope:
+            run = open_run(self.process(), rays, self.sample_rate_hz, self.samples)
+
+            def finish(findings: Findings) -> None:
+                describe_design(run, rays, findings)
+                findings.excuse(self.misses)
+
+            return MappedAssessor(self.summary(), self.envelope.law, run, finish)
         kind = FadingAssessor if self.doppler_hz else StaticAssessor
-        return kind(self.summary(), self.process(), rays, self.sample_rate_hz, self.samples)
+        return kind(
+            self.summary(), self.process(), rays, self.sample_rate_hz, self.samples, self.misses
+        )
 
     def summary(self) -> str:
         law = (
@@ -116,6 +153,9 @@ class FlatScenario(SightedScenario, title="Flat fading"):
             if self.rice.k_factor
             else "Rayleigh fading"
         )
+        law = self.envelope.words if self.envelope else law
+        if self.generator.kind != "soc":
+            law += f" from the {self.generator.kind} generator"
         motion = (
             f"{self.spectrum.model_config.get('title')} spectrum, "
             f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"

@@ -1,10 +1,12 @@
-"""A line of sight beside the scatter."""
+"""A line of sight beside the scatter, or another law in place of both."""
 
 from typing import Self
 
 from pydantic import model_validator
 
 from channels_core.errors import InputError
+from channels_core.fading.envelope_specs import EnvelopeSpec
+from channels_core.fading.other_generators import OtherGenerator
 from channels_core.models.doppler import MovingScenario
 from channels_core.specs.base import Real, field
 
@@ -30,6 +32,19 @@ class SightedScenario(MovingScenario):
         0.0, title="Line-of-sight phase", help="At sample 0.", unit="deg", ge=-360, le=360
     )
 
+    envelope: EnvelopeSpec | None = field(
+        None,
+        title="Envelope law",
+        help="Nakagami or Weibull, in place of Rayleigh and with no line of sight.",
+    )
+
+    def _check_envelope(self, sighted: bool) -> None:
+        if self.envelope and (sighted or not self.doppler_hz):
+            raise InputError.at(
+                "envelope",
+                f'got "{self.envelope.kind}"; allowed: with a Doppler and no line of sight',
+            )
+
     @model_validator(mode="after")
     def _check_k_factor(self) -> Self:
         if self.k_factor is not None and self.k_factor_db is not None:
@@ -43,3 +58,20 @@ class SightedScenario(MovingScenario):
     @property
     def stated_k_factor(self) -> float | None:
         return self.k_factor if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
+
+    @property
+    def _other(self) -> OtherGenerator | None:
+        generator = getattr(self, "generator", None)
+        return generator if isinstance(generator, OtherGenerator) else None
+
+    @property
+    def misses(self) -> tuple[str, ...]:
+        """The checks that its generator is known to miss."""
+        return self._other.missed if self._other else ()
+
+    @property
+    def only_rays(self) -> bool:
+        return not (self.envelope or (self._other and self._other.is_noise))
+
+    def remarks(self) -> list[str]:
+        return self._other.remarks() if self._other else []

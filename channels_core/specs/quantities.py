@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from channels_core.errors import InputError
@@ -60,9 +61,15 @@ def prefixed(value: float | Decimal, unit: str) -> tuple[str, int]:
 
 def format_quantity(value: float, unit: str = "", digits: int | None = None) -> str:
     """Text that parse_quantity reads back; to the same value unless `digits` rounds it."""
-    rounded = digits is not None and not isinstance(value, int)
-    number = Decimal(f"{value:.{digits}g}" if rounded else repr(value))
+    cut = digits is not None and not isinstance(value, int)
+    number = Decimal(f"{value:.{digits}g}" if cut else repr(value))
     prefix, power = prefixed(number, unit)
     number = number.scaleb(-power).normalize() + 0  # the sum turns -0 into 0
     text = f"{number:f}" if -5 < number.adjusted() < 20 else f"{number:e}"
     return f"{text} {prefix}{unit}".strip()
+
+
+def rounded(value: float, unit: str, towards: Callable[[float], int]) -> str:
+    """A limit to four digits, on the side of it that is allowed: math.floor or math.ceil."""
+    power = math.floor(math.log10(value)) - 3
+    return format_quantity(float(Decimal(towards(value / 10.0**power)).scaleb(power)), unit)

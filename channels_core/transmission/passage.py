@@ -6,7 +6,6 @@ from channels_core.arrays import Samples
 from channels_core.engine.channel import Channel
 from channels_core.errors import InputError
 from channels_core.kernels.sums import energy, largest
-from channels_core.rays import phase_steps
 from channels_core.recordings.recording import Recording
 from channels_core.recordings.writing import RawWriter
 from channels_core.transmission.monitor import Monitor
@@ -34,7 +33,6 @@ class Passage:
         self.noise_energy = self.peak = 0.0  # per antenna; of the output's I or Q
         self.at_full_scale = 0
         self._stream = channel.stream(start)
-        self._steps = phase_steps(channel.rays.doppler_hz, channel.sample_rate_hz)
         self._noise = np.random.default_rng([seed, start])
         self._to_skip = self._stream.latency
 
@@ -42,9 +40,7 @@ class Passage:
         stream = self._stream
         strongest = int(out[0].view(np.float32).argmax()) // 2
         for back in {0, out.shape[1] - 1 - strongest, out.shape[1] - 1}:
-            gains = self.channel.rays.exact_gains(
-                self._steps, stream.position - stream.latency - 1 - back
-            )
+            gains = self.channel.gains_at(stream.position - stream.latency - 1 - back)
             newest = stream.recent.shape[1] - 1 - stream.latency - back
             delayed = [
                 stream.recent[:, newest - each.first - np.arange(each.taps.size)] @ each.taps

@@ -85,6 +85,11 @@ def transmit(
 ) -> Report:
     findings = Findings(warnings=scenario.remarks() + recording.warnings)
     scenario = _at_its_rate(scenario, recording, settings, findings)
+    if rays and rays.own_rate_hz not in (None, scenario.sample_rate_hz):
+        findings.notes.append(
+            "A filter or a chain depends on the sample rate, so it was designed again for this one."
+        )
+        rays = None
     channel = Channel(scenario.ray_table(rays), scenario.sample_rate_hz)
     length = _VALUES_PER_BLOCK // max(channel.shape[:2])
     if recording.samples is None:

@@ -231,6 +231,20 @@ def test_a_geometric_model_draws_its_scene(signed_in, example):
         assert surface.evaluate("plot => plot.data[0].z") != before
 
 
+@pytest.mark.parametrize(
+    ("example", "file"),
+    [("markov", "packet_loss.csv"), ("corridor", "route.csv"), ("cabin", "synthetic_truth.json")],
+)
+def test_a_model_with_files_of_its_own(signed_in, example, file):
+    page = signed_in
+    page.locator(f"a[href$='/{example}/']").first.click()
+    press(page, "Save and run")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.get_by_role("link", name=file, exact=True)).to_be_visible()
+    expect(page.locator(".plot:not(.js-plotly-plot)")).to_have_count(0)
+    picture(page, example)
+
+
 def upload(page, *paths):
     page.get_by_role("link", name="Uploads").click()
     field(page, "Files").set_input_files(paths)

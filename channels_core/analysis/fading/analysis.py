@@ -147,10 +147,16 @@ def _envelope_plot(traces: Traces, envelope: Values, pace: Pace) -> Plot:
     )
 
 
-def fading(inputs: Inputs, settings: FadingSettings) -> Outcome:
+def unit_gains(inputs: Inputs, settings: FadingSettings) -> tuple[Traces, Pace, Values, Values]:
+    """With the gains as they were measured, and at unit power."""
     traces, pace = _prepared(inputs, settings)
-    findings, raw = Findings(warnings=traces.warnings), _gains(traces, settings)
-    gains = _unit_power(raw, traces, settings)
+    raw = _gains(traces, settings)
+    return traces, pace, raw, _unit_power(raw, traces, settings)
+
+
+def fading(inputs: Inputs, settings: FadingSettings) -> Outcome:
+    traces, pace, raw, gains = unit_gains(inputs, settings)
+    findings = Findings(warnings=traces.warnings)
     envelopes = np.abs(gains)
     if zeros := int(np.count_nonzero(envelopes < 1e-12)):
         # No law allows an amplitude of zero, which is what rounding makes of a deep fade.

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from channels_core.analysis.base import Basis, FadingBasis, ProfileBasis
+from channels_core.analysis.base import Basis, ChainBasis, FadingBasis, ProfileBasis
+from channels_core.analysis.fitting.chain import chain_keys, compare_chain
 from channels_core.analysis.fitting.flat import compare_fading, flat_keys
 from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.analysis.fitting.taps import compare_profile, merge_into_taps
@@ -14,6 +15,7 @@ from channels_core.errors import InputError, Problem
 from channels_core.models.base import SCHEMA_VERSION, Scenario
 from channels_core.models.catalogue import parse_scenario
 from channels_core.models.flat import FlatScenario
+from channels_core.models.markov.scenario import MarkovScenario
 from channels_core.models.tdl.scenario import TdlScenario
 from channels_core.report import Report
 
@@ -33,6 +35,8 @@ def fit(basis: Basis, settings: FitSettings) -> dict[str, Any]:
     """A scenario document."""
     if isinstance(basis, FadingBasis):
         keys = {"model": "flat"} | flat_keys(basis, settings)
+    elif isinstance(basis, ChainBasis):
+        keys = {"model": "markov"} | chain_keys(basis, settings)
     else:
         delays, powers = merge_into_taps(basis, settings.taps)
         keys = {
@@ -61,6 +65,8 @@ def compare(basis: Basis, scenario: Scenario) -> Report | None:
         )
     elif isinstance(basis, FadingBasis) and isinstance(scenario, FlatScenario):
         compare_fading(basis, scenario, findings)
+    elif isinstance(basis, ChainBasis) and isinstance(scenario, MarkovScenario):
+        compare_chain(basis, scenario, findings)
     else:
         return None
     return findings.report(f"Fit: {scenario.summary()}")

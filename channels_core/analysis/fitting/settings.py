@@ -6,9 +6,8 @@ from channels_core.specs.base import Real, Spec, Whole, field
 
 
 class FitSettings(Spec, title="Fit"):
-    """Turns a delay profile or CLEAN result into a tdl scenario, and a fading result into a flat
-    one.
-    """
+    """A delay profile or CLEAN result gives a tdl scenario, a fading result a flat one, and a
+    counted chain a markov one."""
 
     max_doppler_hz: Real | None = optional(
         "Maximum Doppler",

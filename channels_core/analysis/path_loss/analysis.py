@@ -10,6 +10,7 @@ from channels_core.analysis.path_loss.shadowing import assess_decorrelation, ass
 from channels_core.arrays import Floats
 from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
+from channels_core.models.route.loss_model import LossModel
 from channels_core.report import Plot, Series, series, sheet
 from channels_core.theory.regression import Line, bent_terms, best_bend, regress
 
@@ -96,6 +97,28 @@ def _two_slopes(x: Floats, found: Readings, straight: Line, findings: Findings) 
     return [("Two slopes", corners, bent_terms(corners, bend.knee) @ line.coefficients)]
 
 
+def _overlay(model: LossModel, found: Readings, findings: Findings) -> Curve:
+    if not (found.carrier_hz and found.carrier_hz > 0):
+        raise InputError.at("carrier_hz", "missing; a model to compare needs it")
+    if not found.absolute:
+        raise InputError.at(
+            "tx_power_dbm", "missing; a model to compare needs it to turn power into loss"
+        )
+    errors = (model.loss_db(found.distances_m, found.carrier_hz) - found.losses_db)[~found.censored]
+    findings.measure("model_bias_db", f"{model.name} less the readings, mean", errors.mean(), "dB")
+    findings.measure(
+        "model_error_db", f"{model.name} less the readings, RMS", np.sqrt(np.mean(errors**2)), "dB"
+    )
+    findings.warnings += model.warnings(found.distances_m, found.carrier_hz)
+    if found.censored.any():
+        findings.warnings.append(
+            "The model's error leaves out the censored readings, which are the weakest, so its "
+            "mean reads high."
+        )
+    metres = np.geomspace(found.distances_m.min(), found.distances_m.max(), 400)
+    return model.name, 10 * np.log10(metres), model.loss_db(metres, found.carrier_hz)
+
+
 def _by_group(x: Floats, found: Readings, findings: Findings) -> None:
     groups, rows = np.array(found.groups), []
     if not 1 < len(names := np.unique(groups).tolist()) <= _MOST_GROUPS:
@@ -148,6 +171,7 @@ def path_loss(inputs: Inputs, settings: PathLossSettings) -> Outcome:
     findings.measure("censored", "Of them censored", found.censored.sum())
     inputs.progress(0.2)
     curves = [curve, *_close_in(x, found, findings), *_two_slopes(x, found, line, findings)]
+    curves += [_overlay(settings.model, found, findings)] if settings.model else []
     inputs.progress(0.6)
     findings.plots.append(_plot(found, curves))
     residuals = found.losses_db - line.coefficients[0] - line.coefficients[1] * x

@@ -3,7 +3,8 @@
 from typing import Literal
 
 from channels_core.measurements.settings import ReadSettings, optional
-from channels_core.specs.base import Label, Real
+from channels_core.models.route.path_loss import LossSpec
+from channels_core.specs.base import Label, Real, field
 
 
 class PathLossSettings(ReadSettings, title="Path loss"):
@@ -42,4 +43,9 @@ class PathLossSettings(ReadSettings, title="Path loss"):
         "dB",
         ge=-400,
         le=400,
+    )
+    model: LossSpec | None = field(
+        None,
+        title="Model to compare",
+        help="Drawn over the readings, with its error. It needs the carrier.",
     )

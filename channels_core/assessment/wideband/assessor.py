@@ -1,14 +1,15 @@
 """Puts the wideband report together."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.assessment.accuracy import Accuracy
 from channels_core.assessment.envelope import decibels
-from channels_core.assessment.verdict import Findings
+from channels_core.assessment.noise import assess_filters
+from channels_core.assessment.verdict import NOISE_PATIENCE, Findings
 from channels_core.assessment.wideband import delay, doppler, sources, space
 from channels_core.assessment.wideband.reference import WidebandProcess
 from channels_core.assessment.wideband.response import response_plot
@@ -29,7 +30,9 @@ class WidebandAssessor:
         sample_rate_hz: float,
         periods: float,
         snr_db: float,
+        misses: Sequence[str] = (),
     ) -> None:
+        self._misses = misses
         self._title, self._process, self._rays = title, process, rays
         self._sample_rate_hz, self._periods, self._snr_db = sample_rate_hz, periods, snr_db
         self._accuracy, self._power = Accuracy(rays, sample_rate_hz), MeanPower()
@@ -52,18 +55,30 @@ class WidebandAssessor:
     def _fading(self, findings: Findings, progress: Callable[[float], None]) -> None:
         survey = Survey(self._process, self._rays, self._periods, self._snr_db)
         survey.run(progress)
+        findings.patience = NOISE_PATIENCE if survey.gaussian else 1
+        plain = survey.law is None  # the theory of these checks is that of Gaussian fading
         for wanted, assess in (
             (True, delay.assess_profile),
             (True, delay.assess_frequency_correlation),
-            (True, doppler.assess_scattering),
-            (True, doppler.assess_time_correlation),
-            (survey.fading.size > 0, sources.assess_autocorrelation),
+            (plain, doppler.assess_scattering),
+            (plain, doppler.assess_time_correlation),
+            (True, sources.assess_mapping),
+            (plain and survey.fading.size > 0, sources.assess_autocorrelation),
             (survey.fading.size > 1, sources.assess_independence),
-            (True, space.assess_laws),
+            (plain, space.assess_laws),
             (self._process.sight.size > 1, space.assess_spatial_correlation),
         ):
             if wanted:
                 assess(survey, findings)
+        if survey.gaussian:
+            assess_filters(
+                self._rays,
+                survey.spectra,
+                self._process.max_doppler_hz,
+                self._sample_rate_hz,
+                findings,
+            )
+        findings.excuse(self._misses)
         if any(check.status == "too_short" for check in findings.checks):
             findings.warnings.append(
                 f"{self._periods:g} Doppler periods are too few for some averages to settle. "

@@ -53,7 +53,10 @@ def _path_deviation(survey: Survey) -> Floats:
     mixing = np.linalg.norm(apart) / len(apart)
     own = np.hypot(survey.own_deviation, survey.cross_deviation * mixing)
     # A line of sight beats with the scatter, which keeps clear of it.
-    sight = np.sqrt(2 * process.direct * process.scatter) * min(0.3, 60 / survey.periods)
+    sight = np.sqrt(2 * process.direct * process.scatter) * max(
+        min(0.3, 60 / survey.periods), survey.gaussian * survey.own_deviation
+    )
+    own = np.hypot(own, survey.deviation * bool(survey.law))  # the map makes beats of all orders
     return np.asarray(np.hypot(own * process.scatter, sight) / process.powers)
 
 
@@ -63,13 +66,20 @@ def assess_profile(survey: Survey, findings: Findings) -> None:
     total_db = float(_DECIBELS * np.log(powers.sum()))
     noise = SIGMAS * _DECIBELS * np.linalg.norm(deviation * process.powers)
     findings.measure("mean_power_db", "Mean power", total_db, "dB", 0.0)
-    findings.compare("mean_power", "Mean power", total_db, 0, Tolerance(noise, 1e-3, 0.35), "dB")
+    findings.compare(
+        "mean_power",
+        "Mean power",
+        total_db,
+        0,
+        Tolerance(noise, 1e-3 + _DECIBELS * survey.mapping_bias, 0.35),
+        "dB",
+    )
     findings.compare(
         "delay_profile",
         "Delay profile",
         decibels(np.sqrt(powers)),
         decibels(np.sqrt(process.powers)),
-        Tolerance(SIGMAS * _DECIBELS * deviation, 1e-3, 0.5),
+        Tolerance(SIGMAS * _DECIBELS * deviation, 1e-3 + _DECIBELS * survey.mapping_bias, 0.5),
         "dB",
         [f"path {path}" for path in range(delays.size)],
     )

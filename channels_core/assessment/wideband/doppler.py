@@ -5,7 +5,7 @@ import numpy as np
 from channels_core.arrays import Complexes, Floats
 from channels_core.assessment.envelope import decibels
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
-from channels_core.assessment.wideband.survey import SAMPLES_PER_PERIOD, Survey
+from channels_core.assessment.wideband.survey import Survey
 from channels_core.report import Plot, axis, image, series
 from channels_core.theory.delay_profile import first_fall
 from channels_core.theory.spectra import line_autocorrelation, line_moments
@@ -21,20 +21,20 @@ def _shares(survey: Survey) -> Floats:
 
 
 def _cumulative(survey: Survey, shift: Floats) -> Floats:
-    below = np.nan_to_num([each.cumulative(shift / SAMPLES_PER_PERIOD) for each in survey.welch])
+    below = np.nan_to_num([each.cumulative(shift / survey.per_period) for each in survey.welch])
     return np.asarray(below * (survey.link_energy / survey.link_energy.sum())[:, None])
 
 
 def assess_time_correlation(survey: Survey, findings: Findings) -> None:
     process, welch = survey.process.of_link(survey.link), survey.welch[0]
     doppler_hz, shares = process.max_doppler_hz, _shares(survey).sum(axis=0)
-    shifts = welch.frequencies * SAMPLES_PER_PERIOD
+    shifts = welch.frequencies * survey.per_period
 
     def measured(lag: Floats) -> Complexes:
-        taper = welch.taper(lag * SAMPLES_PER_PERIOD)
+        taper = welch.taper(lag * survey.per_period)
         return np.asarray(line_autocorrelation(shifts, shares, lag) / taper)
 
-    grid = np.linspace(0, welch.length / SAMPLES_PER_PERIOD / 8, 1281)
+    grid = np.linspace(0, welch.length / survey.per_period / 8, 1281)
     findings.measure_fall(
         "coherence_time_s",
         "Coherence time at 0.5",
@@ -44,7 +44,7 @@ def assess_time_correlation(survey: Survey, findings: Findings) -> None:
         grid[-1] / doppler_hz,
     )
     mean, variance = line_moments(shifts, shares)
-    blur = (welch.bin_width * SAMPLES_PER_PERIOD) ** 2 / 3
+    blur = (welch.bin_width * survey.per_period) ** 2 / 3
     true_mean, true_spread = process.doppler_moments()
     findings.measure(
         "mean_doppler_hz", "Mean Doppler", mean * doppler_hz, "Hz", true_mean * doppler_hz
@@ -61,7 +61,7 @@ def assess_time_correlation(survey: Survey, findings: Findings) -> None:
         "Time correlation error",
         np.abs(measured(lags) - theory),
         0,
-        Tolerance(SIGMAS * survey.deviation, 0.005, 0.15),
+        Tolerance(SIGMAS * survey.deviation, 0.02 if survey.gaussian else 0.005, 0.15),
         where=[f"at a lag of {lag:.2f} Doppler periods" for lag in lags],
     )
     label, scale = axis("Lag", "s", lags / doppler_hz)
@@ -84,12 +84,15 @@ def assess_time_correlation(survey: Survey, findings: Findings) -> None:
 def _check_spectra(survey: Survey, findings: Findings) -> None:
     process = survey.process.of_link(survey.link)
     shifts, heard = np.linspace(-0.975, 0.975, 40), process.powers > 1e-9 * survey.process.powers
-    near = _LEAKAGE_BINS * SAMPLES_PER_PERIOD * survey.welch[0].bin_width
+    near = _LEAKAGE_BINS * survey.per_period * survey.welch[0].bin_width
     powers, scatter = process.powers[heard, None], process.scatter[heard, None]
     # Lines climb the cumulative spectrum in steps, and the estimator's window rounds them.
-    step = 1.5 * max((each.powers.max() for each in survey.cisoids), default=0.0)
+    step = (
+        1.5 * max((each.powers.max() for each in survey.cisoids), default=0.0)
+        + 0.04 * survey.gaussian
+    )
     blur = (process.cumulative(shifts + near) - process.cumulative(shifts - near))[heard]
-    measured = np.array([each.cumulative(shifts / SAMPLES_PER_PERIOD) for each in survey.welch])
+    measured = np.array([each.cumulative(shifts / survey.per_period) for each in survey.welch])
     findings.compare(
         "scattering_function",
         "Scattering function",

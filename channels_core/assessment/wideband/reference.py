@@ -32,6 +32,13 @@ class WidebandProcess:
     def direct_gains(self) -> Complexes:
         return np.asarray(np.sqrt(self.direct) * np.exp(1j * self.sight_phase))
 
+    @property
+    def source_spectra(self) -> list[Spectrum]:
+        """Of each source that fades: one for every link of every path with scatter."""
+        return [
+            self.spectra[path] for path in np.flatnonzero(self.scatter) for _ in self.sight.flat
+        ]
+
     def link_covariance(self) -> Complexes:
         """Summed over the paths, with the line of sight."""
         sight = np.outer(self.sight, self.sight.conj())

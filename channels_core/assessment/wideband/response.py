@@ -21,8 +21,12 @@ def response_plot(process: WidebandProcess, rays: RayTable, sample_rate_hz: floa
     offsets = np.linspace(-band_hz / 2, band_hz / 2, _FREQUENCIES)
     frequency_label, scale = axis("Offset from the carrier", "Hz", offsets)
     rate_hz = process.max_doppler_hz * _TIMES / _PERIODS
-    channel = Channel(rays, rate_hz or sample_rate_hz)
-    level_db = decibels(channel.frequency_response(offsets, 0, _TIMES if rate_hz else 1)[0, 0])
+    stride = max(round(sample_rate_hz / rate_hz), 1) if rays.own_rate_hz else 1
+    rate_hz = sample_rate_hz / stride if rays.own_rate_hz else rate_hz
+    channel = Channel(rays, rays.own_rate_hz or rate_hz or sample_rate_hz)
+    level_db = decibels(
+        channel.frequency_response(offsets, 0, _TIMES if rate_hz else 1, stride)[0, 0]
+    )
     link = " from tx 0 to rx 0" if process.sight.size > 1 else ""
     if not rate_hz:
         return Plot(

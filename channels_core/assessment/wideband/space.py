@@ -26,7 +26,7 @@ def assess_spatial_correlation(survey: Survey, findings: Findings) -> None:
     weight = np.linalg.norm(np.sqrt(process.scatter * process.powers))
     noise = 1.5 * SIGMAS * survey.deviation * strongest * weight
     where = [f"{first} with {second}" for first in names for second in names]
-    tolerance = Tolerance(noise, 1e-4, 0.2 * strongest)
+    tolerance = Tolerance(noise, 1e-4 + survey.mapping_bias, 0.2 * strongest)
     findings.compare("spatial_correlation", label, error, 0, tolerance, "", where)
     findings.plots += correlation_pictures(measured, theory, f"Link (tx * {rx} + rx)")
 
@@ -40,7 +40,11 @@ def assess_laws(survey: Survey, findings: Findings) -> None:
         survey.snr_db,
     )
     # Each source has a fixed power in a few cisoids, which narrows its law a little.
-    fewest = min((c.effective_count for c in survey.cisoids), default=1e9)
-    finite_sum = 0.5 * np.sum(process.scatter**2) / max(process.scatter.sum() ** 2, 1e-30) / fewest
+    finite_sum = (
+        0.5
+        * np.sum(process.scatter**2)
+        / max(process.scatter.sum() ** 2, 1e-30)
+        * survey.coarseness
+    )
     measured = Responses(survey.envelopes, survey.capacities)
     assess_responses(measured, drawn, survey.snr_db, (survey.deviation, finite_sum), findings)

@@ -12,9 +12,12 @@ import numpy as np
 from scipy.linalg.blas import cherk
 
 from channels_core.arrays import Complexes, Floats, Samples
+from channels_core.assessment.mapped import level_counter, power_swing
+from channels_core.assessment.noise import equal_cells, shaped_sources
 from channels_core.assessment.wideband.reference import WidebandProcess
 from channels_core.engine.channel import Channel
 from channels_core.fading.cisoid_set import CisoidSet
+from channels_core.fading.noise_design import PERIODS
 from channels_core.fading.stratified import shared_goals
 from channels_core.rays import RayTable
 from channels_core.statistics.correlation import Correlation
@@ -22,6 +25,7 @@ from channels_core.statistics.spectrum import Welch
 from channels_core.theory import averaging
 from channels_core.theory.mimo import capacity
 from channels_core.theory.spectra import Spectrum
+from channels_core.theory.unit_laws import mapped_law
 
 # Irrational, or two lines of sight could be seen at the same few phases of their beat for ever.
 SAMPLES_PER_PERIOD = 17**0.5
@@ -49,21 +53,21 @@ class Covariance:
         return whole
 
 
-def _unmixed(rays: RayTable) -> RayTable:
-    """Each source as a path of its own."""
-    sources = rays.path.size
-    return RayTable(
-        *(rays.amplitudes, rays.doppler_hz, rays.line_of_sight, rays.source),
-        *(np.ones((1, 1, sources), complex), np.arange(sources), np.zeros(sources), rays.method),
-    )
-
-
 class Survey:
     def __init__(
         self, process: WidebandProcess, rays: RayTable, periods: float, snr_db: float
     ) -> None:
         self.process, self.rays, self.periods, self.snr_db = process, rays, periods, snr_db
-        self.samples = round(periods * SAMPLES_PER_PERIOD)
+        # A table that holds at one sample rate only is surveyed at every so many of its samples.
+        wanted_hz = SAMPLES_PER_PERIOD * process.max_doppler_hz
+        self._rate_hz = rays.own_rate_hz or wanted_hz
+        self._stride = max(int(self._rate_hz / wanted_hz), 1)
+        self.per_period = self._rate_hz / self._stride / process.max_doppler_hz
+        self.samples = round(periods * self.per_period)
+        self._shaped = shaped_sources(rays, process.max_doppler_hz)
+        self.gaussian, envelope = bool(self._shaped), rays.recipe and rays.recipe.envelope
+        self.law = mapped_law(envelope.law, envelope.shape) if envelope else None
+        self.levels = level_counter(self.law, 1) if self.law else None
         self.fading = np.unique(rays.source[~rays.line_of_sight])  # the sources that fade
         self.spectra = [process.spectra[path] for path in rays.path[self.fading]]
         self.cisoids = [
@@ -73,14 +77,18 @@ class Survey:
                 np.abs(rays.amplitudes[own]) ** 2,
             )
             for own in (rays.source == source for source in self.fading)
+            if not self.gaussian
         ]
         count = self.cisoids[0].powers.size if self.cisoids else 0
-        matched = [shared_goals(each, count).periods for each in set(self.spectra)]
+        matched = [
+            PERIODS if self.gaussian else shared_goals(each, count).periods
+            for each in set(self.spectra)
+        ]
         self.matched_periods = min([*matched, _LONGEST_LAG, periods / 32])
         # Doppler spectra are taken on one link: the first of the strongest.
         self.link = int(process.link_covariance().diagonal().real.round(9).argmax())
         length = 2 ** int(np.log2(min(2048, self.samples / 8)))
-        lags = int(self.matched_periods * SAMPLES_PER_PERIOD) + 1
+        lags = int(self.matched_periods * self.per_period) + 1
         self.welch = [Welch(1, length) for _ in rays.delays_s]
         self.autocorrelations = [Correlation(1, lags) for _ in self.fading]
         self.sources = Covariance(self.fading.size)
@@ -89,18 +97,20 @@ class Survey:
         self._responses: list[tuple[Floats, Floats]] = []
 
     def run(self, progress: Callable[[float], None]) -> None:
-        rate_hz = SAMPLES_PER_PERIOD * self.process.max_doppler_hz
-        mixed, unmixed = Channel(self.rays, rate_hz), Channel(_unmixed(self.rays), rate_hz)
+        rate_hz, stride = self._rate_hz, self._stride
+        mixed, unmixed = Channel(self.rays, rate_hz), Channel(self.rays.unmixed(), rate_hz)
         (rx, tx, paths), every = self.rays.shape, -(-self.samples // _KEPT_RESPONSES)
         length = max(1024, _VALUES_AT_ONCE // (rx * tx * paths))
         for start in range(0, self.samples, length):
             progress(start / self.samples)
             count = min(length, self.samples - start)
-            sources = unmixed.gains(start, count)[0, 0, self.fading]
+            sources = unmixed.gains(start * stride, count, stride)[0, 0, self.fading]
+            if self.levels:
+                self.levels.add(sources.ravel())
             self.sources.add(sources)
             for estimator, source in zip(self.autocorrelations, sources, strict=True):
                 estimator.add(source)
-            gains = mixed.gains(start, count).reshape(rx * tx, paths, count)
+            gains = mixed.gains(start * stride, count, stride).reshape(rx * tx, paths, count)
             self.links.add(gains.reshape(rx * tx, -1))
             for link in gains:
                 self.paths.add(link)
@@ -142,12 +152,31 @@ class Survey:
     def own_deviation(self) -> float:
         """Of the time average of a source's own power, for the source that settles last."""
         variances = [
-            c.powers
-            @ averaging.beat_power(c.frequencies, 1 / SAMPLES_PER_PERIOD, 0.6 * self.samples)
-            @ c.powers
+            float(
+                c.powers
+                @ averaging.beat_power(c.frequencies, 1 / self.per_period, 0.6 * self.samples)
+                @ c.powers
+            )
             for c in self.cisoids
         ]
-        return float(np.sqrt(max(variances, default=0.0)))
+        for shaped in dict(zip(self.spectra, self._shaped, strict=False)).values():
+            widths = equal_cells(shaped, self.process.max_doppler_hz / self._rate_hz)[1]
+            variances.append(
+                float(np.mean(1 / np.maximum(0.6 * self.periods * widths, 1)) / widths.size)
+            )
+        return float(np.sqrt(max(variances, default=0.0))) * (
+            max(power_swing(self.law), 1) if self.law else 1
+        )
+
+    @property
+    def coarseness(self) -> float:
+        """One over the fewest effective cisoids in a source."""
+        return 1 / min((each.effective_count for each in self.cisoids), default=np.inf)
+
+    @cached_property
+    def mapping_bias(self) -> float:
+        """Of a power, where an envelope is mapped from a sum that is not quite Rayleigh."""
+        return self.coarseness * (max(power_swing(self.law), 1) - 0.7) if self.law else 0.0
 
     @cached_property
     def deviation(self) -> float:

@@ -1,38 +1,53 @@
 """A delay line's rays: one independent source for each path and link, then spatial mixing."""
 
-from typing import Any
-
 import numpy as np
 
 from channels_core.arrays import Complexes
 from channels_core.assessment.wideband.reference import WidebandProcess
 from channels_core.fading.cisoid_set import CisoidSet
 from channels_core.fading.draws import Draws
+from channels_core.fading.generator_specs import IndependentCisoidsSpec
+from channels_core.fading.other_generators import Job, OtherGenerator
+from channels_core.fading.sinusoids import Cisoids
 from channels_core.fading.stratified import SHARED_ERROR, shared_goals, stratified
 from channels_core.rays import RayTable
 from channels_core.theory.mimo import hermitian_root
 
 
-def design_rays(
-    process: WidebandProcess, cisoids: int, seed: int, scenario: dict[str, Any]
-) -> RayTable:
+def _stratified(process: WidebandProcess, cisoids: int, seed: int) -> list[Cisoids]:
     """The seed picks the frequencies as well as the phases, so two seeds are independent too."""
-    draws, links, doppler_hz = Draws(seed), process.sight.size, process.max_doppler_hz
-    sighted, fading = np.flatnonzero(process.direct), np.flatnonzero(process.scatter)
+    draws, spectra = Draws(seed), process.source_spectra
+    clear = np.unique(process.sight_shift[process.direct > 0])
     designs, made = {}, list[CisoidSet]()
-    for spectrum in dict.fromkeys(process.spectra[path] for path in fading):
-        count = links * sum(process.spectra[path] is spectrum for path in fading)
-        goals, clear = shared_goals(spectrum, cisoids), np.unique(process.sight_shift[sighted])
+    for spectrum in dict.fromkeys(spectra):
+        goals, count = shared_goals(spectrum, cisoids), spectra.count(spectrum)
         sets = stratified(spectrum, cisoids, goals, SHARED_ERROR, draws, count, clear, made)
         made += sets
         designs[spectrum] = iter(sets)
-    sets = [next(designs[process.spectra[path]]) for path in fading for _ in range(links)]
-    scattered = np.sqrt([each.powers for each in sets]).ravel() * draws.phasors(len(sets) * cisoids)
-    shifts = np.concatenate([*(each.frequencies for each in sets), process.sight_shift[sighted]])
+    sets = [next(designs[spectrum]) for spectrum in spectra]
+    return [(each.frequencies, np.sqrt(each.powers) * draws.phasors(cisoids)) for each in sets]
+
+
+def design_rays(
+    process: WidebandProcess,
+    generator: IndependentCisoidsSpec | OtherGenerator,
+    seed: int,
+    sample_rate_hz: float,
+) -> RayTable:
+    links, doppler_hz = process.sight.size, process.max_doppler_hz
+    sighted, fading = np.flatnonzero(process.direct), np.flatnonzero(process.scatter)
+    if isinstance(generator, OtherGenerator):
+        sets, recipe = generator.sources(
+            Job(process.source_spectra, doppler_hz, sample_rate_hz), seed
+        )
+    else:
+        sets, recipe = _stratified(process, generator.cisoids, seed), None
+    scattered = np.concatenate([np.zeros(0, complex), *(gains for _, gains in sets)])
+    shifts = np.concatenate([*(each for each, _ in sets), process.sight_shift[sighted]])
     root = hermitian_root(process.covariance)
     columns: list[Complexes] = [np.sqrt(process.scatter[path]) * root for path in fading]
     columns.append(np.outer(process.sight, process.direct_gains[sighted]))
-    rays_per_source = [cisoids] * len(sets) + [1] * sighted.size
+    rays_per_source = [each.size for each, _ in sets] + [1] * sighted.size
     return RayTable(
         amplitudes=np.concatenate([scattered, np.ones(sighted.size)]),
         doppler_hz=doppler_hz * shifts + 0.0,
@@ -41,6 +56,6 @@ def design_rays(
         mixing=np.hstack(columns).reshape(*process.sight.shape, -1),
         path=np.concatenate([np.repeat(fading, links), sighted]),
         delays_s=process.delays_s,
-        method="stratified",
-        scenario=scenario,
+        method="stratified" if generator.kind == "soc" else generator.kind,
+        recipe=recipe,
     )

@@ -1,6 +1,7 @@
 """The `tdl` document, and the process that it describes."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,7 +11,9 @@ from scipy.special import cosdg
 from channels_core.assessment.wideband.assessor import WidebandAssessor
 from channels_core.assessment.wideband.reference import WidebandProcess
 from channels_core.errors import InputError
-from channels_core.fading.generator_specs import IndependentCisoidsSpec
+from channels_core.fading.envelope_specs import with_envelope
+from channels_core.fading.generator_specs import IndependentCisoidsSpec, WidebandGenerator
+from channels_core.fading.other_generators import Job, OtherGenerator
 from channels_core.fading.spectrum_specs import JakesSpec, SpectrumSpec, TabulatedSpec, checked
 from channels_core.models.antennas import AntennasSpec
 from channels_core.models.base import (
@@ -93,7 +96,7 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
         help="For the scatter of every tap. By default each has the profile's own, or Jakes.",
     )
     antennas: AntennasSpec = field(AntennasSpec(), title="Antennas", help="Up to 8 at each end.")
-    generator: IndependentCisoidsSpec = field(
+    generator: WidebandGenerator = field(
         IndependentCisoidsSpec(), title="Generator", help="How each path and link fades."
     )
     survey_periods: Real = survey_field(1e4)
@@ -168,7 +171,16 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
     @model_validator(mode="after")
     def _check_process(self) -> Self:
         self._check_exclusions()
-        process, cisoids = self.process(), self.generator.cisoids
+        process, cisoids = self.process(), getattr(self.generator, "cisoids", 1)
+        self._check_envelope(bool(process.direct.any()))
+        if self.envelope and not np.allclose(process.covariance, np.eye(process.sight.size)):
+            raise InputError.at(
+                "envelope",
+                "given beside correlated antennas, whose mixing would undo it; allowed: with the "
+                "correlation low",
+            )
+        if isinstance(self.generator, OtherGenerator):
+            self.generator.check(Job(process.source_spectra, self.doppler_hz, self.sample_rate_hz))
         sources = process.sight.size * np.count_nonzero(process.scatter)
         if sources > _MOST_SOURCES:
             raise InputError.at(
@@ -218,11 +230,12 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
         return self.antennas.rx, self.antennas.tx, len(self.taps())
 
     def _design_rays(self) -> RayTable:
-        document = self.model_dump(mode="json")
-        return design_rays(self.process(), self.generator.cisoids, self.seed, document)
+        rays = design_rays(self.process(), self.generator, self.seed, self.sample_rate_hz)
+        recipe = with_envelope(rays.recipe, self.envelope, self.seed)
+        return replace(rays, scenario=self.model_dump(mode="json"), recipe=recipe)
 
     def remarks(self) -> list[str]:
-        remarks = []
+        remarks = super().remarks()
         if abs((power := self.antennas.given_power) - 1) > 1e-3:
             remarks.append(f"The correlation's diagonal averages {power:.4g}. It was scaled to 1.")
         aimed = self.antennas.sight().std() > 0 or self.los_angle_deg is not None
@@ -245,6 +258,7 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
             self.sample_rate_hz,
             self.survey_periods,
             self.capacity_snr_db,
+            self.misses,
         )
 
     def summary(self) -> str:
@@ -255,6 +269,8 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
         if antennas.tx * antennas.rx > 1:
             kind = antennas.correlation.kind.replace("_a", " A")
             parts.append(f"{antennas.tx} tx by {antennas.rx} rx, {kind} correlation")
+        parts += [self.envelope.words] if self.envelope else []
+        parts += [f"{self.generator.kind} generator"] * (self.generator.kind != "soc")
         doppler = f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"
         parts.append(doppler if self.doppler_hz else "static")
         return f"{', '.join(parts)}, sampled at {format_quantity(self.sample_rate_hz, 'Hz', 9)}"

@@ -11,7 +11,7 @@ from channels_core.analysis.base import Outcome
 from channels_core.analysis.catalogue import ANALYSES, Analysis, save
 from channels_core.errors import InputError
 from channels_core.hardware.bundle import build_bundle
-from channels_core.hardware.quantise import check_shape
+from channels_core.hardware.quantise import check_fits
 from channels_core.hardware.settings import BundleSettings
 from channels_core.measurements.files import Files, read_within_limits
 from channels_core.measurements.settings import ReadSettings
@@ -117,7 +117,9 @@ def _analyse(analysis: Analysis, work: Work, settings: ReadSettings) -> Outcome:
 
 OPERATIONS = {
     "simulate": Operation("Simulation", SimulationSettings, _simulate),
-    "bundle": Operation("FPGA bundle", BundleSettings, _bundle, lambda s: check_shape(s.shape)),
+    "bundle": Operation(
+        "FPGA bundle", BundleSettings, _bundle, lambda s: check_fits(s.shape, s.only_rays)
+    ),
     "apply": Operation("Signal", ApplySettings, _apply, takes_upload=True),
     **{
         name: Operation(

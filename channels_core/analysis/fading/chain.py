@@ -1,0 +1,96 @@
+"""The `markov-chain` analysis: a chain's transitions, counted in a measured envelope."""
+
+import numpy as np
+
+from channels_core.analysis.base import ChainBasis, Inputs, Outcome
+from channels_core.analysis.fading.analysis import unit_gains
+from channels_core.analysis.fading.settings import FadingSettings
+from channels_core.assessment.chain import matrix_plot, matrix_sheet
+from channels_core.assessment.envelope import decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.models.markov.states import Partitioned, counted_chain
+from channels_core.report import Plot, series, sheet
+from channels_core.theory import chains
+from channels_core.theory.amplitude_laws import LAWS
+from channels_core.theory.unit_laws import Nakagami
+
+_FEW_MOVES = 30
+
+
+class ChainSettings(Partitioned, FadingSettings, title="Markov chain"):
+    """The envelope is cut into states, and its moves from point to point are counted."""
+
+
+def markov_chain(inputs: Inputs, settings: ChainSettings) -> Outcome:
+    traces, pace, _, gains = unit_gains(inputs, settings)
+    findings, envelopes = Findings(warnings=traces.warnings), np.abs(gains)
+    m = float(np.clip(LAWS["Nakagami"](np.maximum(envelopes.ravel(), 1e-6)).shape, 0.5, 100))
+    levels = settings.levels(Nakagami(m))
+    if not settings.thresholds_db and settings.partition != "equal_duration":
+        levels = np.quantile(envelopes, np.arange(1, levels.size + 1) / (levels.size + 1))
+    states, size = np.searchsorted(levels, envelopes), levels.size + 1
+    counts = chains.count_transitions(states, size)
+    chain, moves = counted_chain(counts, "states"), counts.sum(axis=1) - counts.diagonal()
+    findings.measure("states", "States", size)
+    findings.measure("moves", "Changes of state", moves.sum())
+    findings.measure(
+        "skipped_states",
+        "Share of them that skip a state",
+        np.triu(counts + counts.T, 2).sum() / moves.sum(),
+    )
+    findings.measure("nakagami_m", "Nakagami m", m)
+    if moves.min() < _FEW_MOVES:
+        findings.warnings.append(
+            f"State {moves.argmin()} is left only {moves.min():.0f} times, so its row is rough. "
+            "Take fewer states."
+        )
+    longest = min(int(4 * chain.stays.max() * size), states.shape[1] // 4)
+    lags, centred = np.unique(np.linspace(0, longest, 80).astype(np.int64)), states - states.mean()
+    measured = (
+        np.array([np.mean(centred[:, lag:] * centred[:, : states.shape[1] - lag]) for lag in lags])
+        / centred.var()
+    )
+    predicted = chain.correlation(np.arange(size, dtype=float), lags)
+    findings.measure(
+        "correlation_error",
+        "Largest error of the chain's correlation",
+        np.abs(predicted - measured).max(),
+    )
+    findings.notes.append(
+        "A chain keeps the time in each state and the moves between them, but not the "
+        "autocorrelation."
+    )
+    curves = [
+        series("Chain", "theory", lags * pace.step, predicted),
+        series("Measured", "measured", lags * pace.step, measured, "markers"),
+    ]
+    findings.plots += [
+        matrix_plot(chain.transitions),
+        Plot(
+            name="correlation",
+            title="Correlation of the state's number",
+            x_label=f"Lag ({pace.unit or 'points'})",
+            y_label="Correlation",
+            series=curves,
+        ),
+    ]
+    edges = [None, *decibels(levels), None]
+    rows = zip(range(size), edges, edges[1:], chain.steady, chain.stays, moves, strict=False)
+    findings.tables += [
+        sheet(
+            "states",
+            "States",
+            ["state", "from_db", "to_db", "probability", "mean_stay_points", "times_left"],
+            rows,
+        ),
+        matrix_sheet(chain.transitions),
+    ]
+    basis = ChainBasis(
+        m=m,
+        thresholds_db=decibels(levels).tolist(),
+        counts=counts.tolist(),
+        sample_rate_hz=1 / pace.step if pace.unit == "s" else None,
+    )
+    return Outcome(
+        findings.report(f"A chain of {size} states, counted in {envelopes.size} points"), basis
+    )

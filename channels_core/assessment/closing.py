@@ -1,0 +1,37 @@
+"""The report on a static model, whose statistics are over seeds and not over its run."""
+
+from collections.abc import Callable
+
+from channels_core.arrays import Samples
+from channels_core.assessment.accuracy import Accuracy
+from channels_core.assessment.verdict import Findings
+from channels_core.rays import RayTable
+from channels_core.report import Report
+
+Progress = Callable[[float], None]
+
+
+class ClosingAssessor:
+    closing_work = 1e6
+
+    def __init__(
+        self,
+        title: str,
+        rays: RayTable,
+        sample_rate_hz: float,
+        describe: Callable[[Progress, Findings], None],
+    ) -> None:
+        self._title, self._describe, self._accuracy = (
+            title,
+            describe,
+            Accuracy(rays, sample_rate_hz),
+        )
+
+    def add(self, gains: Samples) -> None:
+        self._accuracy.add(gains)
+
+    def report(self, progress: Progress = lambda share: None) -> Report:
+        findings = Findings()
+        self._describe(progress, findings)
+        self._accuracy.assess(findings)
+        return findings.report(self._title)

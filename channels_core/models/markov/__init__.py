@@ -1,0 +1,1 @@
+"""Finite-state Markov channels, in time and across frequency, after Zhang (2014)."""

@@ -1,0 +1,91 @@
+"""Zhang's ray model of a wide band, (8) to (23), and its closed forms."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from channels_core.arrays import Complexes, Floats
+from channels_core.fading.draws import Draws
+
+_ROW = 256
+
+
+@dataclass(frozen=True)
+class Band:
+    """Each of ceil(m) branches has rays of its own. A half branch gives only its real part."""
+
+    decay_s: float
+    threshold: float
+    rays: int
+    m: float
+
+    @property
+    def longest_s(self) -> float:
+        return -self.decay_s * math.log(self.threshold)
+
+    @property
+    def power(self) -> float:
+        """(15), for a first ray of unit power."""
+        return self.m * self.rays * (self.threshold - 1) / math.log(self.threshold)
+
+    def _moment(self, order: int) -> float:
+        share = special.gammainc(order + 1, -math.log(self.threshold)) / (1 - self.threshold)
+        return float(math.factorial(order) * self.decay_s**order * share)
+
+    @property
+    def mean_delay_s(self) -> float:
+        return self._moment(1)
+
+    def spread_s(self, printed: bool = False) -> float:
+        """What sets the crossing rate. (19) halves the second moment, where the central one
+        belongs.
+        """
+        return math.sqrt(self._moment(2) / 2 if printed else self._moment(2) - self._moment(1) ** 2)
+
+    def power_correlation(self, offsets_hz: Floats) -> Floats:
+        """By the transform of the profile as it is cut off."""
+        rate = 1 + 2j * np.pi * offsets_hz * self.decay_s
+        own = (
+            (1 - self.threshold**rate)
+            / (rate * (1 - self.threshold))
+            * np.exp(2j * np.pi * offsets_hz * self.mean_delay_s)
+        )
+        return np.asarray((int(self.m) * np.abs(own) ** 2 + self.m % 1 * own.real**2) / self.m)
+
+    def approximate(self, offsets_hz: Floats) -> Floats:
+        """(2), which is that of a profile with no end and the same mean delay."""
+        return np.asarray(1 / (1 + (2 * np.pi * offsets_hz * self.mean_delay_s) ** 2))
+
+    def exact(self, offsets_hz: Floats) -> Floats:
+        """(1), as the correlation coefficient of the two envelopes."""
+        mean_squared = (
+            math.exp(2 * (special.gammaln(self.m + 0.5) - special.gammaln(self.m))) / self.m
+        )
+        return np.asarray(
+            mean_squared
+            * (special.hyp2f1(-0.5, -0.5, self.m, self.approximate(offsets_hz)) - 1)
+            / (1 - mean_squared)
+        )
+
+    def draw(self, draws: Draws) -> tuple[Floats, Complexes]:
+        """Delays and gains, [branch, ray]."""
+        shape = math.ceil(self.m), self.rays
+        delays_s = self.longest_s * draws.uniform(*shape)
+        return delays_s, np.exp(-delays_s / (2 * self.decay_s)) * draws.phasors(*shape)
+
+    def powers(
+        self, delays_s: Floats, gains: Complexes, start_hz: float, step_hz: float, count: int
+    ) -> Floats:
+        """(13) squared, at evenly spaced frequencies. A half branch is taken about its mean
+        delay, or it would turn faster than the others."""
+        turning = -2j * np.pi * (delays_s - self.mean_delay_s)
+        coarse = np.exp(
+            turning[:, None] * (start_hz + _ROW * step_hz * np.arange(-(-count // _ROW)))[:, None]
+        )
+        fine = np.exp(turning[..., None] * step_hz * np.arange(_ROW))
+        responses = (gains[:, None] * coarse @ fine).reshape(len(gains), -1)[:, :count]
+        return np.asarray(
+            np.sum(responses.real**2, axis=0) + np.sum(responses.imag[: int(self.m)] ** 2, axis=0)
+        )

@@ -1,0 +1,66 @@
+"""A chain as JSON and as fixed-point memory files."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from channels_core.arrays import Floats
+from channels_core.memory_files import Memory, QFormat
+from channels_core.specs.base import field
+from channels_core.theory.chains import MarkovChain
+
+
+def bits_field() -> Any:
+    return field(
+        32,
+        title="Probability bits",
+        section="Export",
+        help="The word length of the memory files.",
+        ge=8,
+        le=32,
+    )
+
+
+def _words(chain: MarkovChain, bits: int) -> Memory:
+    """Sums along each row, so that a row ends on exactly one."""
+    format = QFormat(bits, bits - 1, signed=False)
+    words = format.quantise(np.cumsum(chain.transitions, axis=1)).ravel().tolist()
+    return Memory(
+        "transitions",
+        "Row by row, the probability of going to each state or a lower one",
+        format,
+        words,
+    )
+
+
+def rounding_remarks(chain: MarkovChain, bits: int) -> list[str]:
+    sums = np.reshape(_words(chain, bits).words, chain.transitions.shape) / 2 ** (bits - 1)
+    possible = chain.transitions > 0
+    error = np.abs(np.diff(sums, prepend=0)[possible] / chain.transitions[possible] - 1).max()
+    return [
+        f"In the memory files, {bits} bits move a probability by {error:.0%} of itself: see "
+        "probability_bits."
+    ] * bool(error > 0.01)
+
+
+def chain_files(
+    chain: MarkovChain, thresholds_db: Floats, bits: int, **more: object
+) -> dict[str, Iterable[bytes]]:
+    memory = _words(chain, bits)
+    document = {
+        "chain_version": 1,
+        **more,
+        "thresholds_db": thresholds_db.tolist(),
+        "steady_state": chain.steady.tolist(),
+        "transitions": chain.transitions.tolist(),
+        "memory": {"format": str(memory.format), "meaning": memory.meaning},
+    }
+    texts = {
+        "chain.json": json.dumps(document),
+        "transitions.mem": memory.to_mem(),
+        "transitions.coe": memory.to_coe(),
+        "transitions.mif": memory.to_mif(),
+    }
+    return {name: [text.encode()] for name, text in texts.items()}

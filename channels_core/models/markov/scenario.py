@@ -1,0 +1,332 @@
+"""The `markov` document: a chain in time, with one step for each sample."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from channels_core.arrays import Floats
+from channels_core.assessment.chain import ChainAssessor
+from channels_core.assessment.envelope import decibels
+from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
+from channels_core.engine.channel import Channel
+from channels_core.errors import InputError
+from channels_core.fading.envelope_specs import NakagamiSpec, RayleighSpec, RiceSpec
+from channels_core.models.base import Assessor
+from channels_core.models.doppler import MovingScenario
+from channels_core.models.flat import FlatScenario
+from channels_core.models.markov.export import bits_field, chain_files, rounding_remarks
+from channels_core.models.markov.packets import MOST_PACKETS, Packets, Trace
+from channels_core.models.markov.states import Partitioned, counted_chain
+from channels_core.rays import RayTable, still_rays
+from channels_core.recipes import Chain, Recipe
+from channels_core.report import Plot, series, sheet
+from channels_core.specs.base import Whole, field
+from channels_core.specs.kinds import named_by_kind
+from channels_core.specs.matrices import Matrix, to_array
+from channels_core.specs.quantities import format_quantity, rounded
+from channels_core.theory import chains
+from channels_core.theory.unit_laws import crossing_rate
+
+_Laws = Annotated[RayleighSpec | RiceSpec | NakagamiSpec, Field(discriminator="kind")]
+_TRACE_BLOCK, _TRACE_BLOCKS = 2**16, 32
+
+
+class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
+    """A fading envelope as a chain of states. The gain is real: a chain has no phase."""
+
+    model: Literal["markov"] = "markov"
+    law: Annotated[_Laws, named_by_kind(_Laws)] = field(
+        RayleighSpec(),
+        title="Envelope law",
+        help="With Jakes's spectrum, and a line of sight with no Doppler shift.",
+    )
+    transitions: Literal["crossing_rates", "simulated"] = field(
+        "crossing_rates",
+        title="Transitions from",
+        section="Transitions",
+        help="Crossing rates allow moves to a neighbour only. A simulated trace allows any.",
+    )
+    counts: Matrix | None = field(
+        None,
+        title="Counted transitions",
+        help="In place of those: a row for each state that is left, as the markov-chain analysis "
+        "counts them in a measured trace.",
+    )
+    packets: Packets = field(
+        Packets(), title="Packets", help="For the error rates and the loss trace."
+    )
+    probability_bits: Whole = bits_field()
+
+    @model_validator(mode="after")
+    def _check_chain(self) -> Self:
+        if self.counts is not None and self.transitions != "crossing_rates":
+            raise InputError.at("counts", "given beside transitions; allowed: one of the two")
+        if self.counts is None and not self.doppler_hz:
+            raise InputError.at(
+                "max_doppler_hz", "got 0, so the chain would never move; allowed: more"
+            )
+        self.levels(self.law.law)
+        if self.transitions != "simulated":
+            self.chain()
+        return self
+
+    def _unstated_doppler_hz(self) -> float:
+        return super()._unstated_doppler_hz() if self.counts is None else 0.0
+
+    @property
+    def _levels(self) -> Floats:
+        return self.levels(self.law.law)
+
+    @property
+    def _rates(self) -> Floats:
+        return crossing_rate(self.law.law, self._levels, self.doppler_hz / math.sqrt(2))
+
+    def chain(self) -> chains.MarkovChain:
+        """From the counts, or else from the crossing rates."""
+        shares = chains.state_shares(self.law.law, self._levels)
+        if self.counts is not None:
+            counts = to_array("counts", self.counts, shares.size, shares.size)
+            if counts.imag.any() or counts.real.min() < 0:
+                raise InputError.at(
+                    "counts", "got an entry that is negative or complex; allowed: numbers from 0"
+                )
+            return counted_chain(counts.real, "counts")
+        longest_s = chains.longest_step(shares, self._rates)
+        if self.sample_rate_hz * longest_s < 1:
+            raise InputError.at(
+                "sample_rate_hz",
+                f"got {self.sample_rate_hz:g}, a step too long for moves to a neighbour only; the "
+                f"largest step that works is {rounded(longest_s, 's', math.floor)}, so allowed: "
+                f"{rounded(1 / longest_s, 'Hz', math.ceil)} or more. Or take fewer states, or set "
+                "transitions to simulated",
+            )
+        return chains.MarkovChain.of_crossings(shares, self._rates / self.sample_rate_hz)
+
+    def _chain_by_trace(self) -> chains.MarkovChain:
+        """In stretches far apart, so that even tiny steps see every state."""
+        keys = {
+            "max_doppler_hz": self.doppler_hz,
+            "sample_rate_hz": self.sample_rate_hz,
+            "seed": self.seed,
+            "generator": {"cisoids": 256},
+        }
+        fading = Channel(
+            FlatScenario.parse(keys | self.law.fading_keys).ray_table(), self.sample_rate_hz
+        )
+        levels, apart = (
+            self._levels,
+            _TRACE_BLOCK + round(10 * self.sample_rate_hz / self.doppler_hz),
+        )
+        states = (
+            np.searchsorted(levels, np.abs(fading.gains(k * apart, _TRACE_BLOCK)))
+            for k in range(_TRACE_BLOCKS)
+        )
+        counts = np.sum(
+            [chains.count_transitions(each, levels.size + 1) for each in states], axis=0
+        )
+        return counted_chain(counts + counts.T, "transitions")  # fading looks the same backwards
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return 1, 1, 1
+
+    @property
+    def only_rays(self) -> bool:
+        return False
+
+    def _powers(self, steady: Floats) -> tuple[Floats, Floats]:
+        powers, weights = chains.state_powers(self.law.law, self._levels)
+        return powers / (steady @ powers @ weights), weights
+
+    def _design_rays(self) -> RayTable:
+        chain = self._chain_by_trace() if self.transitions == "simulated" else self.chain()
+        powers, weights = self._powers(chain.steady)
+        stored = Chain(
+            amplitudes=np.sqrt(powers @ weights).tolist(),
+            transitions=(chain.transitions + 0.0).tolist(),
+            steady=chain.steady.tolist(),
+        )
+        recipe = Recipe(seed=self.seed, sample_rate_hz=self.sample_rate_hz, chain=stored)
+        return still_rays(
+            np.ones((1, 1, 1)), np.zeros(1), "markov", self.model_dump(mode="json"), recipe
+        )
+
+    def _reference(self, rays: RayTable) -> chains.MarkovChain:
+        if self.transitions == "simulated":
+            return chains.MarkovChain(np.array(_stored(rays).transitions))
+        return self.chain()
+
+    def _trace(self, rays: RayTable, chain: chains.MarkovChain) -> Trace:
+        return Trace.of(
+            _stored(rays),
+            self.seed,
+            self.packets.error_rates(*self._powers(chain.steady))[1],
+            self.samples,
+        )
+
+    def exports(self, rays: RayTable) -> dict[str, Iterable[bytes]]:
+        chain = self._reference(rays)
+        trace = self._trace(rays, chain)
+        files = chain_files(
+            chain,
+            decibels(self._levels),
+            self.probability_bits,
+            step_s=1 / self.sample_rate_hz,
+            amplitudes=_stored(rays).amplitudes,
+        )
+        return files | {
+            "packet_loss.csv": trace.table(self.sample_rate_hz),
+            "lost_packets.txt": trace.numbers(),
+        }
+
+    def _assess_law(self, run: ChainAssessor, findings: Findings) -> None:
+        levels_db, steps = decibels(self._levels), run.visits.sum()
+        below, wanted = np.cumsum(run.visits)[:-1] / steps, self.law.law.cdf(self._levels)
+        curves = [
+            series(self.law.words, "theory", levels_db, wanted),
+            series("Simulated", "simulated", levels_db, below, "markers"),
+        ]
+        findings.plots.append(
+            Plot(
+                name="envelope_cdf",
+                title="Time below each threshold",
+                x_label="Threshold (dB)",
+                y_label="Share of the time",
+                series=curves,
+            )
+        )
+        if self.counts is not None:
+            findings.notes.append(
+                "The matrix is counted. The law gives only the levels within each state."
+            )
+            return
+        # A counted trace is itself a sample of the law.
+        periods = _TRACE_BLOCKS * max(_TRACE_BLOCK * self.doppler_hz / self.sample_rate_hz, 1)
+        traced = (SIGMAS * 0.5 / math.sqrt(periods) + 0.003) * (self.transitions == "simulated")
+        tolerance = Tolerance(
+            run.noise(np.tri(levels_db.size, levels_db.size + 1)), traced + 1e-9, 0.06
+        )
+        findings.compare(
+            "envelope_cdf",
+            "Envelope CDF",
+            below,
+            wanted,
+            tolerance,
+            "",
+            [f"at {each:+.2f} dB" for each in levels_db],
+        )
+        rates = [
+            run.counts[: k + 1, k + 1 :].sum() * self.sample_rate_hz / steps
+            for k in range(levels_db.size)
+        ]
+        curves = [
+            series("Theory", "theory", levels_db, self._rates),
+            series("Simulated", "simulated", levels_db, rates, "markers"),
+        ]
+        findings.plots.append(
+            Plot(
+                name="level_crossing_rate",
+                title="Level-crossing rate",
+                x_label="Threshold (dB)",
+                y_label="Upward crossings per second",
+                from_zero=True,
+                series=curves,
+            )
+        )
+        findings.notes.append(
+            "A chain keeps the envelope's law and its crossing rates, but not its "
+            "autocorrelation: it forgets more slowly, and never swings back."
+        )
+
+    def _describe(self, rays: RayTable, run: ChainAssessor, findings: Findings) -> None:
+        chain, (powers, weights) = run.chain, self._powers(run.chain.steady)
+        self._assess_law(run, findings)
+        (bits, packets), trace = self.packets.error_rates(powers, weights), self._trace(rays, chain)
+        expected, sent = float(chain.steady @ packets), trace.lost.size
+        variance = chain.variance(packets) + chain.steady @ (packets * (1 - packets))
+        noise = SIGMAS * math.sqrt(variance / sent) + 8 * (1 + (packets * chain.stays).max()) / sent
+        findings.compare(
+            "packet_loss",
+            "Packet loss rate",
+            trace.lost.mean(),
+            expected,
+            Tolerance(noise, 1e-12, 0.05),
+        )
+        findings.measure("packet_loss_rate", "Packet loss rate", trace.lost.mean(), "", expected)
+        findings.measure(
+            "bit_error_rate",
+            "Bit error rate",
+            run.visits @ bits / run.visits.sum(),
+            "",
+            float(chain.steady @ bits),
+        )
+        bursts = np.count_nonzero(np.diff(trace.lost.astype(int), prepend=0) > 0)
+        findings.measure(
+            "mean_burst",
+            "Packets in a mean burst of losses",
+            trace.lost.sum() / bursts if bursts else np.nan,
+        )
+        edges = [None, *decibels(self._levels), None]
+        rows = zip(
+            range(bits.size),
+            edges,
+            edges[1:],
+            chain.steady,
+            decibels(np.sqrt(powers @ weights)),
+            chain.stays / self.sample_rate_hz,
+            bits,
+            packets,
+            strict=False,
+        )
+        columns = [
+            "state",
+            "from_db",
+            "to_db",
+            "probability",
+            "mean_power_db",
+            "mean_stay_s",
+            "bit_error_rate",
+            "packet_loss_rate",
+        ]
+        findings.tables.append(sheet("states", "States", columns, rows))
+        findings.warnings += rounding_remarks(chain, self.probability_bits)
+        if self.samples > MOST_PACKETS:
+            findings.warnings.append(f"The loss trace holds the first {MOST_PACKETS} steps.")
+        if self.counts is None and self.transitions != "simulated" and chain.stays.min() < 2:
+            findings.warnings.append(
+                f"A stay in state {chain.stays.argmin()} lasts only {chain.stays.min():.2f} "
+                "steps, so real fading would often skip a state. Setting transitions to "
+                "simulated allows that."
+            )
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        chain = self._reference(rays)
+        powers, weights = self._powers(chain.steady)
+        return ChainAssessor(
+            self.summary(),
+            chain,
+            np.sqrt(powers @ weights),
+            1 / self.sample_rate_hz,
+            partial(self._describe, rays),
+        )
+
+    def summary(self) -> str:
+        source = (
+            f"{format_quantity(self.doppler_hz, 'Hz', 5)} Doppler"
+            if self.counts is None
+            else "counted transitions"
+        )
+        step = format_quantity(1 / self.sample_rate_hz, "s", 4)
+        return (
+            f"{self._levels.size + 1}-state chain, {self.law.words}, {source}, in steps of {step}"
+        )
+
+
+def _stored(rays: RayTable) -> Chain:
+    if not (rays.recipe and rays.recipe.chain):
+        raise InputError("the ray table holds no chain")
+    return rays.recipe.chain

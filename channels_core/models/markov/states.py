@@ -1,0 +1,80 @@
+"""How an envelope is cut into states, for a scenario and for a measured trace alike."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.sparse.csgraph import connected_components
+
+from channels_core.arrays import Floats
+from channels_core.errors import InputError
+from channels_core.specs.base import Real, Spec, Whole, field
+from channels_core.theory import chains
+
+MOST_STATES = 64
+_USUAL_STATES, _RAREST = 8, 1e-9
+
+
+class Partitioned(Spec):
+    states: Whole | None = field(
+        None, title="States", section="States", help="8 unless given.", ge=2, le=MOST_STATES
+    )
+    partition: Literal["equal_probability", "equal_duration"] | None = field(
+        None,
+        title="Partition",
+        help="What the states have in common. By default their probability.",
+    )
+    thresholds_db: tuple[Annotated[Real, Field(ge=-100, le=30)], ...] | None = field(
+        None,
+        title="Thresholds",
+        help="In place of a partition: rising, and relative to the mean power.",
+        unit="dB",
+        min_length=1,
+        max_length=MOST_STATES - 1,
+    )
+
+    @model_validator(mode="after")
+    def _check_thresholds(self) -> Self:
+        given = self.thresholds_db
+        if given and self.partition:
+            raise InputError.at("thresholds_db", "given beside partition; allowed: one of the two")
+        if given and self.states not in (None, len(given) + 1):
+            raise InputError.at(
+                "states", f"got {self.states}; allowed with these thresholds_db: {len(given) + 1}"
+            )
+        if any(low >= high for low, high in pairwise(given or ())):
+            raise InputError.at(
+                "thresholds_db", "got values that do not rise; allowed: each above the one before"
+            )
+        return self
+
+    def levels(self, law: chains.Law) -> Floats:
+        if not self.thresholds_db:
+            cut = (
+                chains.equal_duration
+                if self.partition == "equal_duration"
+                else chains.equal_probability
+            )
+            return cut(law, self.states or _USUAL_STATES)
+        levels = 10 ** (np.array(self.thresholds_db) / 20)
+        if (shares := chains.state_shares(law, levels)).min() < _RAREST:
+            raise InputError.at(
+                "thresholds_db",
+                f"leave state {shares.argmin()} a probability of {shares.min():.2g}; allowed: "
+                f"{_RAREST:g} or more",
+            )
+        return levels
+
+
+def counted_chain(counts: Floats, field_name: str) -> chains.MarkovChain:
+    """Refused unless every state can be reached from every other."""
+    groups, labels = connected_components(counts > 0, connection="strong")
+    if groups > 1:
+        apart = int(np.flatnonzero(labels != np.bincount(labels, counts.sum(axis=1)).argmax())[0])
+        raise InputError.at(
+            field_name,
+            f"state {apart} is never both entered and left; allowed: fewer states, other "
+            "thresholds or a longer trace",
+        )
+    return chains.MarkovChain(counts / counts.sum(axis=1, keepdims=True))

@@ -1,0 +1,194 @@
+"""The `subchannels` document. Its defaults are section VIII of the paper."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.linalg import block_diag
+
+from channels_core.arrays import Floats
+from channels_core.assessment.chain import matrix_plot, matrix_sheet
+from channels_core.assessment.closing import ClosingAssessor
+from channels_core.assessment.envelope import decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.fading.draws import Draws
+from channels_core.models.base import Assessor, Scenario, sample_rate_field, samples_field
+from channels_core.models.markov.band import Band
+from channels_core.models.markov.band_report import BandReport
+from channels_core.models.markov.export import bits_field, chain_files, rounding_remarks
+from channels_core.models.markov.states import MOST_STATES
+from channels_core.rays import RayTable, still_rays
+from channels_core.specs.base import Real, Whole, field
+from channels_core.specs.quantities import format_quantity, rounded
+from channels_core.theory import chains
+from channels_core.theory.unit_laws import Nakagami, crossing_rate
+
+_FEWEST, _MOST = 16, 2**20  # subchannels
+
+
+class SubchannelsScenario(Scenario, title="Subchannels"):
+    """Nakagami fading across a wide, static band: how far apart must two carriers be? As a
+    channel, each of the m branches is a receive antenna."""
+
+    model: Literal["subchannels"] = "subchannels"
+    sample_rate_hz: Real = sample_rate_field(1e8)
+    samples: Whole = samples_field(100, "How many gains a simulation makes. They do not change.")
+    start_hz: Real = field(
+        2e9,
+        title="Band from",
+        section="Band",
+        help="The first subchannel.",
+        unit="Hz",
+        ge=0,
+        le=1e12,
+    )
+    stop_hz: Real = field(3e9, title="Band to", help="Its end.", unit="Hz", gt=0, le=1e12)
+    subchannel_hz: Real = field(
+        40e3, title="Subchannel", help="Its width: one step of the chain.", unit="Hz", ge=1, le=1e10
+    )
+    decay_s: Real = field(
+        3e-7,
+        title="Decay constant",
+        section="Rays",
+        help="Of the power. The paper calls it the RMS delay spread.",
+        unit="s",
+        ge=1e-12,
+        le=1e-3,
+    )
+    threshold: Real = field(
+        0.1, title="Weakest ray", help="Its power, as a share of the first one's.", ge=1e-6, le=0.9
+    )
+    rays: Whole = field(
+        40, title="Rays", help="In each branch, at evenly random delays.", ge=8, le=500
+    )
+    m: Real = field(2.0, title="Nakagami m", help="A whole number, or a half more.", ge=0.5, le=8)
+    states: Whole = field(
+        16,
+        title="States",
+        section="Chain and report",
+        help="Of equal probability.",
+        ge=2,
+        le=MOST_STATES,
+    )
+    crossing_rate: Literal["corrected", "printed"] = field(
+        "corrected", title="Crossing rate", help="Of the chain. The paper's (23) is 14% too high."
+    )
+    independent_below: Real = field(
+        0.1,
+        title="Independent below",
+        help="The power correlation that counts as none.",
+        ge=0.01,
+        le=0.9,
+    )
+    realisations: Whole = field(
+        200, title="Realisations", help="That the report averages.", ge=30, le=10_000
+    )
+    probability_bits: Whole = bits_field()
+
+    @model_validator(mode="after")
+    def _check_band(self) -> Self:
+        if 2 * self.m % 1:
+            raise InputError.at(
+                "m",
+                f"got {self.m:g}; allowed: a whole number or a half more, since it counts "
+                "Gaussian pairs",
+            )
+        if not _FEWEST <= self._count <= _MOST:
+            raise InputError.at(
+                "stop_hz",
+                f"with start_hz and subchannel_hz gives {max(self._count, 0)} subchannels; "
+                f"allowed: {_FEWEST} to {_MOST}",
+            )
+        self.chain()
+        return self
+
+    @property
+    def band(self) -> Band:
+        return Band(self.decay_s, self.threshold, self.rays, self.m)
+
+    @property
+    def _count(self) -> int:
+        return round((self.stop_hz - self.start_hz) / self.subchannel_hz)
+
+    @property
+    def _levels(self) -> Floats:
+        return chains.equal_probability(Nakagami(self.m), self.states)
+
+    def chain(self) -> chains.MarkovChain:
+        shares = np.full(self.states, 1 / self.states)
+        rates = crossing_rate(
+            Nakagami(self.m), self._levels, self.band.spread_s(self.crossing_rate == "printed")
+        )
+        if self.subchannel_hz > (widest_hz := chains.longest_step(shares, rates)):
+            raise InputError.at(
+                "subchannel_hz",
+                f"got {self.subchannel_hz:g}, a step too long for moves to a neighbour only; "
+                f"allowed: the largest step that works, {rounded(widest_hz, 'Hz', math.floor)}, "
+                "or less. Or take fewer states",
+            )
+        return chains.MarkovChain.of_crossings(shares, rates * self.subchannel_hz)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return math.ceil(self.m), 1, math.ceil(self.m) * self.rays
+
+    def _design_rays(self) -> RayTable:
+        delays_s, gains = self.band.draw(Draws(self.seed))
+        return still_rays(
+            block_diag(*gains)[:, None],
+            delays_s.ravel(),
+            "subchannels",
+            self.model_dump(mode="json"),
+        )
+
+    def exports(self, rays: RayTable) -> dict[str, Iterable[bytes]]:
+        return chain_files(
+            self.chain(), decibels(self._levels), self.probability_bits, step_hz=self.subchannel_hz
+        )
+
+    def _draws(self, progress: Callable[[float], None]) -> Iterator[Floats]:
+        band, draws = self.band, Draws(self.seed)
+        for index in range(self.realisations):
+            progress(index / self.realisations)
+            yield band.powers(*band.draw(draws), self.start_hz, self.subchannel_hz, self._count)
+
+    def _describe(self, progress: Callable[[float], None], findings: Findings) -> None:
+        chain, report = (
+            self.chain(),
+            BandReport(self.band, self._levels, self.subchannel_hz, self._draws(progress)),
+        )
+        report.assess_correlation(chain, self.independent_below, findings)
+        report.assess_law(self.start_hz, findings)
+        report.assess_moves(chain, findings)
+        findings.measure(
+            "rms_delay_spread_s", "RMS delay spread of the profile", self.band.spread_s(), "s"
+        )
+        findings.measure("longest_delay_s", "Longest delay", self.band.longest_s, "s")
+        findings.plots.append(matrix_plot(chain.transitions))
+        findings.tables.append(matrix_sheet(chain.transitions))
+        findings.warnings += rounding_remarks(chain, self.probability_bits)
+        findings.notes.append(
+            f"The figures from rays are means over {self.realisations} realisations, of which the "
+            "first is this seed's."
+        )
+        if any(check.status == "too_short" for check in findings.checks):
+            findings.warnings.append("Some averages have not settled. Raise realisations.")
+
+    def remarks(self) -> list[str]:
+        ratio = self.band.spread_s(printed=True) / self.band.spread_s()
+        return [
+            f"The chain uses the printed crossing rate, which is {ratio:.3g} times that of the "
+            "rays."
+        ] * (self.crossing_rate == "printed")
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        return ClosingAssessor(self.summary(), rays, self.sample_rate_hz, self._describe)
+
+    def summary(self) -> str:
+        return (
+            f"{self._count} subchannels of {format_quantity(self.subchannel_hz, 'Hz', 4)}, "
+            f"Nakagami m = {self.m:g}, decay of {format_quantity(self.decay_s, 's', 4)}"
+        )

@@ -1,0 +1,1 @@
+"""Path loss and shadowing along a route, alone or on top of fading."""

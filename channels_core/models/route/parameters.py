@@ -1,0 +1,136 @@
+"""The keys of a route that describe its shadowing, its K-factor and its delay spread."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from channels_core.errors import InputError
+from channels_core.models.route.large_scale import Wander
+from channels_core.models.route.report import Parameter
+from channels_core.specs.base import Real, Spec, field
+
+_IN_DB = 10 / math.log(10)
+
+
+def distance_field(
+    default: float, title: str, help: str = "Where its correlation is 1 / e.", **more: Any
+) -> Any:
+    return field(default, title=title, help=help, unit="m", ge=0.01, le=1e6, **more)
+
+
+def _correlation(title: str, **more: Any) -> Any:
+    return field(
+        0.0,
+        title=title,
+        help="Their correlation at one place. Shadowing counts as a loss.",
+        ge=-0.99,
+        le=0.99,
+        **more,
+    )
+
+
+class LargeScale(Spec):
+    shadowing_db: Real = field(
+        7.5,
+        title="Shadowing",
+        section="Shadowing",
+        help="Its deviation. The defaults are Gudmundson's suburb.",
+        unit="dB",
+        ge=0,
+        le=20,
+    )
+    shadowing_distance_m: Real = distance_field(504.0, "Its distance")
+    k_mean_db: Real | None = field(
+        None,
+        title="Mean K-factor",
+        section="A K-factor that changes",
+        help="In place of a fading law.",
+        unit="dB",
+        ge=-40,
+        le=40,
+    )
+    k_deviation_db: Real = field(
+        0.0, title="Its deviation", help="Along the route.", unit="dB", ge=0, le=15
+    )
+    k_distance_m: Real = distance_field(10.0, "Its distance")
+    spread_mean_s: Real | None = field(
+        None,
+        title="Mean delay spread",
+        section="A delay spread that changes",
+        help="Log-normal. It is listed along the route, and does not change the gains.",
+        unit="s",
+        ge=1e-12,
+        le=1,
+    )
+    spread_deviation_s: Real = field(
+        0.0, title="Its deviation", help="Along the route.", unit="s", ge=0, le=1
+    )
+    spread_distance_m: Real = distance_field(10.0, "Its distance")
+    shadowing_with_k: Real = _correlation("Shadowing with K-factor", section="Cross-correlation")
+    shadowing_with_spread: Real = _correlation("Shadowing with delay spread")
+    k_with_spread: Real = _correlation("K-factor with delay spread")
+
+    @model_validator(mode="after")
+    def _check_parameters(self) -> Self:
+        for needed, keys in (
+            ("k_mean_db", ("k_deviation_db", "shadowing_with_k", "k_with_spread")),
+            ("spread_mean_s", ("spread_deviation_s", "shadowing_with_spread", "k_with_spread")),
+        ):
+            if (
+                getattr(self, needed) is None
+                and not getattr(self, "preset", None)
+                and (given := [key for key in keys if getattr(self, key)])
+            ):
+                raise InputError.at(needed, f"missing; {given[0]} needs it")
+        if self._wander().margin < 1e-6:
+            raise InputError.at(
+                "shadowing_with_k",
+                "with shadowing_with_spread and k_with_spread asks for more correlation than "
+                "parameters of these distances can have; allowed: weaker ones, or distances more "
+                "alike",
+            )
+        return self
+
+    @property
+    def _log_spread(self) -> tuple[float, float]:
+        """The delay spread's deviation over its mean, and the deviation of its logarithm."""
+        ratio = self.spread_deviation_s / (self.spread_mean_s or 1)
+        return ratio, math.sqrt(math.log1p(ratio**2))
+
+    def _parameters(self) -> dict[int, Parameter]:
+        found, log = (
+            {0: Parameter("shadowing", "Shadowing", 0, self.shadowing_db)},
+            self._log_spread[1],
+        )
+        if self.k_mean_db is not None:
+            found[1] = Parameter("k_factor", "K-factor", self.k_mean_db, self.k_deviation_db)
+        if self.spread_mean_s:
+            found[2] = Parameter(
+                "delay_spread",
+                "Delay spread",
+                _IN_DB * (math.log(self.spread_mean_s) - log**2 / 2),
+                _IN_DB * log,
+            )
+        return found
+
+    def _wander(self) -> Wander:
+        """The delay spread's figures are of seconds, and its logarithm needs larger ones."""
+        (ratio, log), kept = self._log_spread, list(self._parameters())
+        stronger, slower = (
+            (ratio / log, -1 / math.log(math.log1p(ratio**2 / math.e) / log**2))
+            if log > 1e-6
+            else (1, 1)
+        )
+        a, b, c = (
+            self.shadowing_with_k,
+            stronger * self.shadowing_with_spread,
+            stronger * self.k_with_spread,
+        )
+        distances = np.array(
+            [self.shadowing_distance_m, self.k_distance_m, slower * self.spread_distance_m]
+        )
+        return Wander(
+            distances[kept], np.array([[1, a, b], [a, 1, c], [b, c, 1]])[np.ix_(kept, kept)]
+        )

@@ -1,0 +1,326 @@
+"""The `route` document."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.constants import speed_of_light
+
+from channels_core.arrays import Floats
+from channels_core.errors import InputError
+from channels_core.fading.draws import Draws
+from channels_core.fading.envelope_specs import NakagamiSpec, RayleighSpec, RiceSpec
+from channels_core.models.antennas import AntennasSpec
+from channels_core.models.base import Assessor, Scenario, sample_rate_field, samples_field
+from channels_core.models.doppler import check_doppler
+from channels_core.models.flat import FlatScenario
+from channels_core.models.route.empirical import OkumuraHata
+from channels_core.models.route.loss_model import LossModel
+from channels_core.models.route.parameters import LargeScale, distance_field
+from channels_core.models.route.path_loss import LossSpec
+from channels_core.models.route.report import Course, RouteAssessor
+from channels_core.models.tdl.scenario import TdlScenario
+from channels_core.rays import RayTable, still_rays
+from channels_core.recipes import Recipe
+from channels_core.report import sheet
+from channels_core.specs.base import Real, Spec, Text, Whole, field
+from channels_core.specs.kinds import named_by_kind
+from channels_core.specs.quantities import format_quantity
+from channels_core.theory.envelope import Rice
+
+_POINTS, _MOST_LOSS_DB = 2**15 + 1, 300
+_IN_DB = 10 / math.log(10)
+# Zhou's Tables 3 and 5 and section 4. The paper's text gives no path-loss exponent.
+_CORRIDOR = {
+    "carrier_hz": 15e9,
+    "start_m": 1,
+    "stop_m": 30,
+    "speed_mps": 1,
+    "path_loss": "free_space",
+    "shadowing_db": 2.01,
+    "shadowing_distance_m": 3.2,
+    "k_mean_db": 23.4,
+    "k_deviation_db": 0.43,
+    "k_distance_m": 7,
+    "spread_mean_s": 60.1e-9,
+    "spread_deviation_s": 59.99e-9,
+    "spread_distance_m": 4.6,
+    "shadowing_with_k": -0.59,
+    "shadowing_with_spread": 0.2,
+    "k_with_spread": -0.35,
+}
+
+
+class NoFading(Spec, title="None"):
+    """Only the loss and the shadowing."""
+
+    kind: Literal["none"] = "none"
+
+
+class ProfileFading(Spec, title="Delay profile"):
+    """A standard tapped delay line."""
+
+    kind: Literal["tdl"] = "tdl"
+    profile: Text = field("EVA", title="Profile", help="As for the tdl model.")
+    delay_spread_s: Real | None = field(
+        None, title="Delay spread", help="Scales TDL-A to TDL-E.", unit="s", gt=0, le=1
+    )
+    antennas: AntennasSpec = field(
+        AntennasSpec(), title="Antennas", help="All links share the loss."
+    )
+
+
+_Fadings = Annotated[
+    NoFading | RayleighSpec | RiceSpec | NakagamiSpec | ProfileFading, Field(discriminator="kind")
+]
+
+
+class _Way(Scenario):
+    """These keys come first in a form."""
+
+    sample_rate_hz: Real = sample_rate_field(5000.0)
+    samples: Whole = samples_field(
+        1_000_000, "By default as many as the route takes. Past its end the loss stays."
+    )
+    preset: Literal["corridor_15ghz"] | None = field(
+        None,
+        title="Preset",
+        section="Route",
+        help="Zhou's corridor. It fills the keys that you leave out.",
+    )
+    start_m: Real = distance_field(1000.0, "From", "The distance from the base station.")
+    stop_m: Real = distance_field(5000.0, "To", "Likewise.")
+    speed_mps: Real = field(
+        20.0,
+        title="Speed",
+        help="With the carrier it sets the Doppler.",
+        unit="m/s",
+        ge=1e-3,
+        le=1e4,
+    )
+    carrier_hz: Real = field(
+        9e8, title="Carrier frequency", help="Of the link.", unit="Hz", ge=1e6, le=1e12
+    )
+    path_loss: LossSpec | None = field(None, title="Path loss", help="By default Okumura-Hata.")
+    fading: Annotated[_Fadings, named_by_kind(_Fadings, {"suzuki": "rayleigh"})] | None = field(
+        None,
+        title="Fading",
+        help="Rayleigh gives Suzuki's composite, and Nakagami the gamma-log-normal. By default "
+        "Rayleigh, or Rice with the K-factor below.",
+    )
+
+
+class RouteScenario(LargeScale, _Way, title="Route"):
+    """A mobile that moves straight away from its base station, or towards it. Its gains carry the
+    loss, so they do not have unit power."""
+
+    model: Literal["route"] = "route"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_preset(cls, data: object) -> object:
+        if not (isinstance(data, dict) and data.get("preset") == "corridor_15ghz"):
+            return data
+        return {
+            key: value
+            for key, value in _CORRIDOR.items()
+            if key != "k_mean_db" or not data.get("fading")
+        } | data
+
+    @model_validator(mode="after")
+    def _check_route(self) -> Self:
+        if abs(self.stop_m - self.start_m) < 1e-3:
+            raise InputError.at(
+                "stop_m", f"got {self.stop_m:g}; allowed: another distance than start_m"
+            )
+        if self.fading and self.k_mean_db is not None:
+            raise InputError.at("k_mean_db", "given beside fading; allowed: one of the two")
+        if "samples" not in self.model_fields_set:
+            vars(self)["samples"] = int(
+                np.clip(round(self._duration_s * self.sample_rate_hz), 1, 10**12)
+            )
+        if not isinstance(self.fading, NoFading):
+            check_doppler(
+                "speed_mps",
+                f"got {self.speed_mps:g}, a Doppler of {self._doppler_hz:g} Hz",
+                self._doppler_hz,
+                self.sample_rate_hz,
+            )
+            with InputError.under("fading"):
+                self._inner()
+        if (
+            most := self._model.loss_db(
+                np.linspace(self.start_m, self.stop_m, 100), self.carrier_hz
+            ).max()
+        ) > _MOST_LOSS_DB:
+            raise InputError.at(
+                "path_loss", f"reaches {most:.0f} dB; allowed: up to {_MOST_LOSS_DB}"
+            )
+        return self
+
+    @property
+    def _model(self) -> LossModel:
+        return self.path_loss or OkumuraHata()
+
+    @property
+    def _duration_s(self) -> float:
+        return abs(self.stop_m - self.start_m) / self.speed_mps
+
+    @property
+    def _doppler_hz(self) -> float:
+        return float(self.speed_mps * self.carrier_hz / speed_of_light)
+
+    def _inner(self) -> Scenario | None:
+        keys = {
+            "max_doppler_hz": self._doppler_hz,
+            "sample_rate_hz": self.sample_rate_hz,
+            "seed": self.seed,
+        }
+        if isinstance(self.fading, ProfileFading):
+            return TdlScenario.parse(keys | self.fading.model_dump(exclude={"kind"}))
+        if isinstance(self.fading, NoFading):
+            return None
+        law = (
+            self.fading.fading_keys
+            if self.fading
+            else {"k_factor": float(self.k_mean_db is not None)}
+        )
+        return FlatScenario.parse(keys | law)
+
+    def _grid(self) -> tuple[Floats, Floats]:
+        """Distances, and each parameter at them in dB."""
+        metres = np.linspace(self.start_m, self.stop_m, _POINTS)
+        # Another stream than that of the fading's phases.
+        drawn = self._wander().draw(abs(metres[1] - metres[0]), _POINTS, Draws(self.seed + 2**64))
+        return metres, np.array(
+            [
+                each.mean_db + each.deviation_db * row
+                for each, row in zip(self._parameters().values(), drawn, strict=True)
+            ]
+        )
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return inner.shape if (inner := self._inner()) else (1, 1, 1)
+
+    @property
+    def only_rays(self) -> bool:
+        return False
+
+    def _design_rays(self) -> RayTable:
+        inner, (metres, levels) = self._inner(), self._grid()
+        rays = (
+            inner.ray_table() if inner else still_rays(np.ones((1, 1, 1)), np.zeros(1), "route", {})
+        )
+        curves, curve_of = (
+            -(self._model.loss_db(metres, self.carrier_hz) + levels[:1]),
+            [0] * rays.path.size,
+        )
+        if self.k_mean_db is not None:
+            # The inner channel has half its power in each part, and each gets a curve of its own.
+            scatter_db = -_IN_DB * np.log((1 + 10 ** (levels[1] / 10)) / 2)
+            curves, curve_of = curves + np.array([scatter_db, scatter_db + levels[1]]), [0, 1]
+            rays = replace(
+                rays,
+                source=rays.line_of_sight.astype(np.int64),
+                mixing=np.ones((1, 1, 2), complex),
+                path=np.zeros(2, np.int64),
+            )
+        more = {
+            "curves_db": (curves.round(4) + 0.0).tolist(),
+            "curve_of": curve_of,
+            "points_per_s": (_POINTS - 1) / self._duration_s,
+        }
+        return replace(
+            rays,
+            recipe=(rays.recipe or Recipe(seed=self.seed)).model_copy(update=more),
+            scenario=self.model_dump(mode="json"),
+        )
+
+    def exports(self, rays: RayTable) -> dict[str, Iterable[bytes]]:
+        metres, levels = self._grid()
+        columns = {
+            "time_s": np.abs(metres - self.start_m) / self.speed_mps,
+            "distance_m": metres,
+            "path_loss_db": self._model.loss_db(metres, self.carrier_hz),
+        }
+        for each, values in zip(self._parameters().values(), levels, strict=True):
+            columns |= (
+                {"delay_spread_s": 10 ** (values / 10)}
+                if each.name == "delay_spread"
+                else {f"{each.name}_db": values}
+            )
+        return {
+            "route.csv": [
+                sheet("route", "", list(columns), zip(*columns.values(), strict=True))
+                .to_csv()
+                .encode()
+            ]
+        }
+
+    def remarks(self) -> list[str]:
+        metres = np.linspace(self.start_m, self.stop_m, 2 * _POINTS - 1)
+        remarks, loss = (
+            self._model.warnings(metres, self.carrier_hz),
+            self._model.loss_db(metres, self.carrier_hz),
+        )
+        step = format_quantity(float(abs(metres[2] - metres[0])), "m", 3)
+        if (error := np.abs((loss[:-2:2] + loss[2::2]) / 2 - loss[1::2]).max()) > 0.5:
+            remarks.append(
+                f"The loss runs straight between points {step} apart, which misses it by up to "
+                f"{error:.1f} dB. A shorter route has finer steps."
+            )
+        if self.shadowing_db and self._wander().distances_m.min() < 10 * abs(metres[2] - metres[0]):
+            remarks.append(
+                f"Steps of {step} are coarse for these correlation distances, and smooth the "
+                "shadowing. Shorten the route."
+            )
+        if abs((share := self.samples / self.sample_rate_hz / self._duration_s) - 1) > 0.01:
+            remarks.append(
+                f"The run covers {share:.3g} of the route."
+                + " Past its end the loss stays." * (share > 1)
+            )
+        return remarks
+
+    def assessor(self, rays: RayTable) -> Assessor:
+        (metres, levels), grid = (
+            self._grid(),
+            np.linspace(0, self._duration_s * self.sample_rate_hz, _POINTS),
+        )
+
+        def distances_m(samples: Floats) -> Floats:
+            return np.asarray(np.interp(samples, grid, metres))
+
+        fading, inner = self.fading, self._inner()
+        steady = self.k_mean_db is None and not (
+            isinstance(inner, TdlScenario) and inner.process().direct.any()
+        )
+        course = Course(
+            distances_m,
+            lambda samples: self._model.loss_db(distances_m(samples), self.carrier_hz),
+            lambda samples: np.array([np.interp(samples, grid, row) for row in levels]),
+            list(self._parameters().values()),
+            self._wander(),
+            fading.law
+            if isinstance(fading, RiceSpec | NakagamiSpec)
+            else Rice(0)
+            if inner
+            else None,
+            self._doppler_hz / self.sample_rate_hz,
+            steady,
+        )
+        return RouteAssessor(self.summary(), course, self.samples, self.seed)
+
+    def summary(self) -> str:
+        start, stop = (format_quantity(each, "m", 5) for each in (self.start_m, self.stop_m))
+        kind = self.fading.kind if self.fading else "rayleigh" if self.k_mean_db is None else "rice"
+        fading = {"none": "no", "tdl": getattr(self.fading, "profile", "")}.get(
+            kind, kind.capitalize()
+        )
+        return (
+            f"Route from {start} to {stop} at {format_quantity(self.carrier_hz, 'Hz', 5)}, "
+            f"{self._model.name} loss, {fading} fading"
+        )

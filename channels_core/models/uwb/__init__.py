@@ -1,0 +1,1 @@
+"""Static ultra-wideband impulse responses, and synthetic campaigns made from them."""

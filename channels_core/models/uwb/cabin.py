@@ -1,0 +1,141 @@
+"""The cabin of a working machine: Taparugssanagorn et al. (2012), Table 3.
+
+The paper gives its decay factors no unit, and writes 10 log of an amplitude. They are read here as
+delay bins, and the levels as decibels of power, with the first path on the fitted line. Of the
+readings, only that one gives the measured UWB delay spreads.
+"""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from channels_core.arrays import Complexes, Floats
+from channels_core.assessment.verdict import Findings
+from channels_core.fading.draws import Draws
+from channels_core.models.uwb.base import UwbScenario, log_normal
+from channels_core.report import limit_check
+from channels_core.specs.base import field
+
+_MEASURED_S = (1.7e-9, 5.8e-9)
+_FINE = 16  # steps in a bin, for the density of random arrivals
+
+
+class _Band(NamedTuple):
+    edges_hz: tuple[float, float]
+    paths: int  # on average
+    lines: list[tuple[float, float, float]]  # dB at delay 0, decay in bins, log-normal dB
+    k_factors_db: list[float] | None  # of the first bins; the rest are Rayleigh
+
+    @property
+    def bin_s(self) -> float:
+        return 1 / (self.edges_hz[1] - self.edges_hz[0])
+
+    def profile(self, bins: Floats) -> tuple[Floats, Floats]:
+        """The mean power and the log-normal deviation. Of two lines, the higher one holds."""
+        level_db, decay, deviation_db = np.transpose(self.lines)
+        powers = 10 ** ((level_db - level_db[0]) / 10) * np.exp(-bins[:, None] / decay)
+        return powers.max(axis=1), deviation_db[powers.argmax(axis=1)]
+
+    def more_than(self, counts: Floats) -> Floats:
+        return np.asarray(special.pdtrc(counts, self.paths))
+
+
+_BANDS = {
+    "uwb": _Band((3.1e9, 10e9), 441, [(-66, 21.74, 4.5)], None),
+    "ism": _Band(
+        (2.4e9, 2.4835e9),
+        53,
+        [(-44, 2.33, 2.97), (-81, 24.39, 3.04)],
+        [21.35, 16.70, 16.28, 14.40, 13.89],
+    ),
+}
+
+
+class CabinScenario(UwbScenario, title="Machine cabin"):
+    """A static impulse response inside a working machine's cabin, with a path in each delay bin."""
+
+    model: Literal["cabin"] = "cabin"
+    band: Literal["uwb", "ism"] = field(
+        "uwb", title="Band", section="Cabin", help="3.1 to 10 GHz, or 2.4 to 2.4835 GHz."
+    )
+
+    @property
+    def band_hz(self) -> tuple[float, float]:
+        return _BANDS[self.band].edges_hz
+
+    def draw(self, draws: Draws) -> tuple[Floats, Complexes]:
+        band = _BANDS[self.band]
+        count = max(
+            int(np.count_nonzero(band.more_than(np.arange(2.0 * band.paths)) > draws.uniform(1))), 8
+        )
+        gaps = (
+            self._arrivals(1 / band.bin_s).gaps(draws, count - 1) / band.bin_s
+            if self.delta_k
+            else np.ones(count - 1)
+        )
+        bins = np.append(0, np.cumsum(gaps))
+        powers, deviations_db = band.profile(bins)
+        gains = np.sqrt(powers * log_normal(draws, deviations_db, count)) * draws.phasors(count)
+        if band.k_factors_db:
+            k = np.pad(
+                10 ** (np.array(band.k_factors_db) / 10), (0, count - len(band.k_factors_db))
+            )
+            scatter = np.sqrt(-np.log1p(-draws.uniform(count) * (1 - 1e-16))) * draws.phasors(count)
+            gains *= (np.sqrt(k) + scatter) / np.sqrt(k + 1)
+        return bins * band.bin_s, gains
+
+    def transform(self, offsets_hz: Floats) -> Complexes:
+        band = _BANDS[self.band]
+        bins = np.arange(2.0 * band.paths)
+        density = band.more_than(bins)
+        if self.delta_k:
+            # Summed over the n-th arrivals, each of whose laws is the last one's through a gap.
+            bins = np.arange(math.ceil(12 * band.lines[-1][1]) * _FINE, dtype=float) / _FINE
+            gap = -np.diff(
+                self._arrivals(1 / band.bin_s).survival(
+                    np.append(0, bins + 0.5 / _FINE) * band.bin_s
+                )
+            )
+            nth, density, through = (
+                np.eye(1, bins.size)[0],
+                0 * bins,
+                np.fft.rfft(gap, 2 * bins.size),
+            )
+            for share in band.more_than(np.arange(2.0 * band.paths)):
+                density, nth = (
+                    density + share * nth,
+                    np.fft.irfft(np.fft.rfft(nth, 2 * bins.size) * through)[: bins.size],
+                )
+        return np.asarray(
+            np.exp(-2j * np.pi * np.outer(offsets_hz, bins * band.bin_s))
+            @ (density * band.profile(bins)[0])
+        )
+
+    def assess_targets(self, means_s: Floats, spreads_s: Floats, findings: Findings) -> None:
+        findings.measure("rms_delay_spread_s", "RMS delay spread", spreads_s.mean(), "s")
+        findings.measure("mean_delay_s", "Mean excess delay", means_s.mean(), "s")
+        if self.band == "uwb" and not self.delta_k:
+            inside = float(np.mean((spreads_s > _MEASURED_S[0]) & (spreads_s < _MEASURED_S[1])))
+            findings.checks.append(
+                limit_check(
+                    "measured_spread",
+                    "Delay spreads within the measured range",
+                    inside,
+                    "at_least",
+                    0.95,
+                    "",
+                    "1.7 to 5.8 ns",
+                )
+            )
+        elif self.band == "ism":
+            findings.notes.append(
+                "A delay bin of this band is 12 ns, so the profile shows the sounder's "
+                "resolution more than the cabin."
+            )
+
+    def summary(self) -> str:
+        return f"Machine cabin, {self.band.upper()} band" + ", Delta-K arrivals" * bool(
+            self.delta_k
+        )

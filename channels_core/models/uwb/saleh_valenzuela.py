@@ -1,0 +1,145 @@
+"""Clusters of rays: Saleh and Valenzuela's model with the parameters of IEEE 802.15.3a."""
+
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from channels_core.arrays import Complexes, Floats
+from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
+from channels_core.errors import InputError
+from channels_core.fading.draws import Draws
+from channels_core.models.uwb.arrivals import Arrivals
+from channels_core.models.uwb.base import UwbScenario, log_normal
+from channels_core.specs.base import Real, field
+
+_REACH, _FADING_DB, _MOST_PATHS = 10, 3.3941, 8000  # the reach is in decay constants
+_TARGET_SHARE = 0.15
+
+
+class Clustering(NamedTuple):
+    cluster_rate_hz: float
+    ray_rate_hz: float
+    cluster_decay_s: float
+    ray_decay_s: float
+
+
+# With the targets for the mean excess delay and the RMS delay spread.
+PROFILES = {
+    "CM1": (Clustering(0.0233e9, 2.5e9, 7.1e-9, 4.3e-9), 5.05e-9, 5.28e-9),
+    "CM2": (Clustering(0.4e9, 0.5e9, 5.5e-9, 6.7e-9), 10.38e-9, 8.03e-9),
+    "CM3": (Clustering(0.0667e9, 2.1e9, 14e-9, 7.9e-9), 14.18e-9, 14.28e-9),
+    "CM4": (Clustering(0.0667e9, 2.1e9, 24e-9, 12e-9), None, 25e-9),
+}
+
+
+def _own(title: str, unit: str) -> Any:
+    bounds: dict[str, Any] = {"ge": 1e-12, "le": 1e-4} if unit == "s" else {"ge": 1, "le": 1e12}
+    return field(None, title=title, help="In place of the profile's.", unit=unit, **bounds)
+
+
+class SalehValenzuelaScenario(UwbScenario, title="Saleh-Valenzuela"):
+    """A static indoor impulse response with real gains. Delays count from the first path."""
+
+    model: Literal["saleh_valenzuela"] = "saleh_valenzuela"
+    shadowing_db: Real = field(
+        3.0,
+        title="Shadowing",
+        help="The deviation of a campaign's level. The channel keeps unit power.",
+        unit="dB",
+        ge=0,
+        le=20,
+    )
+    profile: Annotated[
+        Literal["CM1", "CM2", "CM3", "CM4"],
+        BeforeValidator(lambda name: name.upper() if isinstance(name, str) else name),
+    ] = field(
+        "CM1",
+        title="Profile",
+        section="Clusters",
+        help="CM1 has a line of sight. CM2 and CM3 are obstructed, and CM4 is extreme.",
+    )
+    cluster_rate_hz: Real | None = _own("Cluster rate", "Hz")
+    ray_rate_hz: Real | None = _own("Ray rate", "Hz")
+    cluster_decay_s: Real | None = _own("Cluster decay", "s")
+    ray_decay_s: Real | None = _own("Ray decay", "s")
+
+    @property
+    def band_hz(self) -> tuple[float, float]:
+        return 3.1e9, 10.6e9
+
+    @property
+    def _clustering(self) -> Clustering:
+        return PROFILES[self.profile][0]._replace(
+            **{name: value for name in Clustering._fields if (value := getattr(self, name))}
+        )
+
+    def _check_size(self) -> None:
+        own = self._clustering
+        clusters, rays = (
+            each.total(np.array(1 / (_REACH * decay_s) + 0j)).real
+            for each, decay_s in (
+                (Arrivals(own.cluster_rate_hz), own.cluster_decay_s),
+                (self._arrivals(own.ray_rate_hz), own.ray_decay_s),
+            )
+        )
+        if (paths := (clusters + 1) * rays / 2) > _MOST_PATHS:
+            raise InputError.at(
+                "ray_rate_hz",
+                f"with the other rates, the decays and delta_k gives about {paths:.0f} paths; "
+                f"allowed: up to {_MOST_PATHS}",
+            )
+
+    def draw(self, draws: Draws) -> tuple[Floats, Complexes]:
+        own, delays, powers = self._clustering, [], []
+        starts = Arrivals(own.cluster_rate_hz).until(draws, _REACH * own.cluster_decay_s)
+        for start_s, level in zip(starts, log_normal(draws, _FADING_DB, starts.size), strict=True):
+            fallen = start_s / own.cluster_decay_s
+            after = self._arrivals(own.ray_rate_hz).until(
+                draws, (_REACH - fallen) * own.ray_decay_s
+            )
+            delays.append(start_s + after)
+            powers.append(level * np.exp(-fallen - after / own.ray_decay_s))
+        order = np.argsort(every := np.concatenate(delays))
+        sizes = np.sqrt(np.concatenate(powers)[order] * log_normal(draws, _FADING_DB, order.size))
+        return every[order], np.where(draws.uniform(order.size) < 0.5, sizes, -sizes).astype(
+            complex
+        )
+
+    def transform(self, offsets_hz: Floats) -> Complexes:
+        own, total = self._clustering, np.ones(offsets_hz.size, complex)
+        for arrivals, decay_s in (
+            (Arrivals(own.cluster_rate_hz), own.cluster_decay_s),
+            (self._arrivals(own.ray_rate_hz), own.ray_decay_s),
+        ):
+            total *= arrivals.total(np.asarray(2j * np.pi * offsets_hz + 1 / decay_s, complex))
+        return total
+
+    @property
+    def _standard(self) -> bool:
+        return self._clustering == PROFILES[self.profile][0] and not self.delta_k
+
+    def assess_targets(self, means_s: Floats, spreads_s: Floats, findings: Findings) -> None:
+        _, mean_s, spread_s = PROFILES[self.profile]
+        for name, label, values, target in (
+            ("rms_delay_spread", "RMS delay spread", spreads_s, spread_s),
+            ("mean_delay", "Mean excess delay", means_s, mean_s),
+        ):
+            findings.measure(
+                f"{name}_s", label, values.mean(), "s", target if self._standard else None
+            )
+            if target and self._standard:
+                # The model only approximates its targets. With the usual count the noise is within
+                # that.
+                noise = max(SIGMAS * values.std() / values.size**0.5 - 0.07 * target, 0)
+                findings.compare(
+                    name,
+                    f"{label} beside its target",
+                    values.mean(),
+                    target,
+                    Tolerance(noise, _TARGET_SHARE * target, 0.1 * target),
+                    "s",
+                )
+
+    def summary(self) -> str:
+        return f"Saleh-Valenzuela {self.profile}" + ", changed" * (not self._standard)

@@ -1,0 +1,107 @@
+"""Finite-state Markov chains of a fading envelope: Zhang, section VII."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import optimize
+
+from channels_core.arrays import Floats, Integers
+from channels_core.theory.envelope import Rice
+from channels_core.theory.unit_laws import Nakagami, crossing_rate, quantile
+
+Law = Rice | Nakagami
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(256)
+
+
+def equal_probability(law: Law, states: int) -> Floats:
+    """The envelope levels between the states, (24)."""
+    return quantile(law, np.arange(1, states) / states)
+
+
+def equal_duration(law: Law, states: int) -> Floats:
+    """A stay lasts a state's probability over the crossing rates of its two edges."""
+    levels = quantile(law, 1 / (1 + np.exp(np.linspace(30, -30, 20_001))))
+    below, rates = law.cdf(levels), crossing_rate(law, levels, 1.0)
+
+    def edges(duration: float) -> tuple[Floats, float]:
+        """And the share that the last state has too much."""
+        found, reached, excess = [], 0.0, below - duration * rates
+        rising = slice(int(excess.argmin()), None)
+        for _ in range(states - 1):
+            found.append(np.interp(reached, excess[rising], levels[rising]))
+            reached = float(np.interp(found[-1], levels, below + duration * rates))
+        return np.array(found), 1 - reached if reached < 1 - 1e-10 else min(1 - reached, -1e-10)
+
+    return edges(optimize.brentq(lambda duration: edges(duration)[1], 1e-4, 10, xtol=1e-14))[0]
+
+
+def state_shares(law: Law, levels: Floats) -> Floats:
+    return np.diff([0, *law.cdf(levels), 1])
+
+
+def state_powers(law: Law, levels: Floats) -> tuple[Floats, Floats]:
+    """powers[state, node] and weights[node] that average over a state."""
+    edges = np.array([0, *law.cdf(levels), 1])
+    shares = edges[:-1, None] + np.outer(np.diff(edges), (_NODES + 1) / 2)
+    return quantile(law, np.minimum(shares, 1 - 1e-15)) ** 2, _WEIGHTS / 2
+
+
+def longest_step(shares: Floats, rates: Floats) -> float:
+    """After which some state would be left more often than it is visited."""
+    return float(np.min(shares / (np.append(0, rates) + np.append(rates, 0))))
+
+
+def count_transitions(states: Integers, size: int) -> Floats:
+    """[from, to] along the last axis."""
+    pairs = (states[..., :-1].astype(np.int64) * size + states[..., 1:]).ravel()
+    return np.bincount(pairs, minlength=size**2).reshape(size, size).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class MarkovChain:
+    transitions: Floats  # [from, to]
+
+    @classmethod
+    def of_crossings(cls, shares: Floats, crossings: Floats) -> Self:
+        """(26) and (27). `crossings` are those of each level in one short enough step."""
+        moves = np.diag(crossings / shares[:-1], 1) + np.diag(crossings / shares[1:], -1)
+        stays = 1 - moves.sum(axis=1)
+        return cls(moves + np.diag(np.where(np.abs(stays) < 1e-12, 0, stays)))
+
+    @property
+    def _generator(self) -> Floats:
+        """The matrix less the identity, without the rounding of a stay that is nearly certain."""
+        moves = self.transitions - np.diag(self.transitions.diagonal())
+        return np.asarray(moves - np.diag(moves.sum(axis=1)))
+
+    @cached_property
+    def steady(self) -> Floats:
+        """By Grassmann, Taksar and Heyman's elimination, which subtracts nothing."""
+        rest, shares = self.transitions.copy(), np.ones(len(self.transitions))
+        for k in range(len(rest) - 1, 0, -1):
+            rest[:k, k] /= rest[k, :k].sum()
+            rest[:k, :k] += np.outer(rest[:k, k], rest[k, :k])
+        for k in range(1, len(rest)):
+            shares[k] = shares[:k] @ rest[:k, k]
+        return np.asarray(shares / shares.sum())
+
+    @property
+    def stays(self) -> Floats:
+        """The mean length of a visit to each state, in steps."""
+        return np.asarray(-1 / self._generator.diagonal())
+
+    def correlation(self, values: Floats, lags: Integers) -> Floats:
+        """Of a value for each state, (28)."""
+        centred = values - self.steady @ values
+        later = np.array(
+            [np.linalg.matrix_power(self.transitions, int(lag)) @ centred for lag in lags]
+        )
+        return np.asarray(later @ (self.steady * centred) / (self.steady @ centred**2))
+
+    def variance(self, values: Floats) -> Floats:
+        """Of the mean of values[..., state] over a long run, times its steps."""
+        centred, pace = values - (values @ self.steady)[..., None], np.abs(self._generator).max()
+        summed = np.linalg.solve(pace * self.steady - self._generator, centred.T).T
+        return np.asarray(np.maximum((centred * (2 * summed - centred)) @ self.steady, 0))

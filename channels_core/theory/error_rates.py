@@ -1,0 +1,25 @@
+"""Bit error rates in white Gaussian noise, at an SNR per symbol."""
+
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from channels_core.arrays import Floats
+
+Modulation = Literal["bpsk", "dpsk", "qpsk", "16qam", "64qam", "256qam"]
+
+
+def bit_error_rate(modulation: Modulation, snr: Floats) -> Floats:
+    """For square QAM with Gray's code, every level is set against every decision region."""
+    if modulation == "dpsk":
+        return np.asarray(np.exp(-snr) / 2)
+    if modulation == "bpsk":
+        return np.asarray(special.ndtr(-np.sqrt(2 * snr)))
+    side = 2 if modulation == "qpsk" else round(int(modulation.removesuffix("qam")) ** 0.5)
+    codes = np.arange(side) ^ (np.arange(side) >> 1)
+    wrong = np.bitwise_count(np.bitwise_xor.outer(codes, codes)).astype(float)
+    # Passing the k-th boundary above a level adds so many wrong bits. Below is the mirror image.
+    added = np.array([np.diff(wrong, axis=1).diagonal(k).sum() for k in range(side - 1)])
+    reach = np.multiply.outer(np.sqrt(3 * snr / (side**2 - 1)), 2 * np.arange(side - 1) + 1)
+    return np.asarray(special.ndtr(-reach) @ added * 2 / (side * np.log2(side)))
