@@ -105,7 +105,9 @@ def walk(bounds: Words, key: np.uint64, first: int, state: int, out: States) -> 
     lie from bounds[state, k] up to bounds[state, k + 1]."""
     now, one = np.uint64(state), np.uint64(1)
     for i in range(out.size):
-        bits, then = _bits(key, first + i) >> one, now
+        bits = _bits(key, first + i) >> one
+        # A move to a neighbour takes no branch, which a restless chain would often mispredict.
+        then = now + np.uint64(bits >= bounds[now, now + one]) - np.uint64(bits < bounds[now, now])
         while bits < bounds[now, then]:
             then -= one
         while bits >= bounds[now, then + one]:

@@ -105,6 +105,8 @@ def _node(schema: dict[str, Any], definitions: dict[str, Any]) -> Node:
     if "items" in schema:
         item = schema["items"] | {"x-unit": schema.get("x-unit", "")}
         return Node("list", schema, {"item": _node(item, definitions)})
+    if "const" in schema and schema.get("default", ...) is None:  # one choice, or none
+        return Node("choice", schema | {"enum": [schema["const"]]})
     if "const" in schema:
         return Node("fixed", schema)
     return Node("choice" if "enum" in schema else schema["type"], schema)

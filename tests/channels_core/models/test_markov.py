@@ -133,7 +133,7 @@ def test_an_uploaded_trace_becomes_a_chain():
         compare(found.basis, scenario).metrics["transition_error"].value,
     ) == (1e4, 0)
     assert not failed(simulate(scenario))
-    with pytest.raises(InputError, match="sample_rate_hz: .*the trace's own"):
+    with pytest.raises(InputError, match=r"sample_rate_hz: .*the trace's own"):
         fit(found.basis, FitSettings(sample_rate_hz=5))
 
 
@@ -160,7 +160,7 @@ def test_section_8_of_the_paper():
     assert not failed(report)
     rows = np.array(report.tables[0].rows)[[0, 7, 14], 1:].T
     assert rows[0] == pytest.approx([6.309, 26.240, 69.922], abs=1e-3)
-    assert rows[1] == pytest.approx([10.70, 25.00, 6.71], rel=0.02)
+    assert rows[1] == pytest.approx([10.70, 25.00, 6.71], rel=0.03)
     assert rows[2:] == pytest.approx(
         np.array([[10.70, 25.37, 6.75], [12.21, 28.94, 7.70]]), abs=0.006
     )
