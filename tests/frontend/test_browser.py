@@ -138,7 +138,9 @@ def test_the_form_follows_the_spectrum_and_keeps_what_was_typed(signed_in, tmp_p
     page.get_by_role("link", name="Rayleigh, isotropic").click()
     field(page, "Name").fill("<b>Two</b> bells")
     field(page, "Rice K-factor").fill("2")
-    field(page, "Kind").select_option("gaussian_mixture")
+    field(page.get_by_role("group", name="Doppler spectrum"), "Kind").select_option(
+        "gaussian_mixture"
+    )
     field(page, "Centre").fill("0.9")
     for count, centre in ((2, "-0.5"), (3, "0.3")):
         press(page, "Add a bell")

@@ -6,6 +6,7 @@ from scipy import fft
 
 from channels_core import InputError, channel
 from channels_core.engine.framing import _framings
+from channels_core.engine.generator import Generator
 from channels_core.engine.routes import Convolution, PathByPath
 from channels_core.rays import phase_steps
 from tests.support.scenarios import flat, mimo, tdl
@@ -122,7 +123,7 @@ def test_every_framing_gives_what_the_plain_route_gives(doppler_hz):
     parts = (fading.rays, phase_steps(fading.rays.doppler_hz, RATE), fading.delay_filters)
     x = white(2, 70_000).astype(np.complex64)
     plain, fast = np.empty_like(x), np.empty_like(x)
-    PathByPath(*parts).run(x, 0, 10**12, plain, 1)
+    PathByPath(Generator(*parts[:2]), parts[2]).run(x, 0, 10**12, plain, 1)
     framings = sorted(_framings(fading.delay_filters, 2, 2, doppler_hz / RATE), reverse=True)
     kinds = {(each.bins, each.degree, each.block_degree): each for each in framings}
     usable = [each for each in kinds.values() if each.cycles < 3000]
