@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-SECTIONS = ("throughput", "clean", "geometry", "chain", "jobs")
+SECTIONS = ("throughput", "clean", "geometry", "chain", "hardware", "jobs")
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
 _ENVIRONMENT = {
     "MALLOC_MMAP_MAX_": "0",

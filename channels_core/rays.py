@@ -187,7 +187,7 @@ def still_rays(
     )
 
 
-def phase_steps(doppler_hz: Floats, sample_rate_hz: float, bits: int = 64) -> Words:
+def phase_steps(doppler_hz: Floats, sample_rate_hz: float | Fraction, bits: int = 64) -> Words:
     """Phase advance per sample in 2^-bits turns, as two's complement words.
 
     The division is exact: in floating point it would be off by 1e-5 turns at sample 10^12.

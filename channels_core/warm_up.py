@@ -1,11 +1,10 @@
-"""Compiles every kernel, or loads it from the cache."""
+"""Compiles the kernels that short jobs need, or loads them from the cache."""
 
 import numpy as np
 
 from channels_core.engine.channel import Channel
-from channels_core.hardware.quantise import FixedPointGenerator
+from channels_core.hardware.generator.core import FixedPointGenerator
 from channels_core.hardware.settings import BundleSettings
-from channels_core.hardware.vectors import golden_vectors
 from channels_core.kernels.noise import BIQUADS, first_order_sections, raise_rate
 from channels_core.kernels.sums import largest
 from channels_core.models.catalogue import parse_scenario
@@ -27,4 +26,5 @@ def warm_up() -> None:
     first_order_sections(noise, noise, noise, noise)
     raise_rate(np.zeros((BIQUADS, 5)), 2, noise)
     largest(np.zeros((1, 1), np.complex64))
-    golden_vectors(FixedPointGenerator(rays, scenario.sample_rate_hz, BundleSettings()))
+    generator = FixedPointGenerator(rays, scenario.sample_rate_hz, BundleSettings())
+    generator.blueprint.bench(generator.memories, 16)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from channels_core.analysis.catalogue import ANALYSES, INSPECT
 from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.hardware.exports.settings import ExportSettings
 from channels_core.hardware.settings import BundleSettings
 from channels_core.measurements.settings import ReadSettings
 from channels_core.models.catalogue import MODELS
@@ -75,6 +76,7 @@ def reference() -> str:
         ("`run` and `simulate`", SimulationSettings),
         ("`apply`", ApplySettings),
         ("`bundle`", BundleSettings),
+        ("`export`", ExportSettings),
     ):
         parts += _tables(f"## Settings of {name}", outline(settings), done)
     parts += _tables("## Settings of `inspect` and every analysis", outline(ReadSettings), done)

@@ -100,6 +100,9 @@ class ChainAssessor:
         )
 
     def report(self, progress: Callable[[float], None] = lambda share: None) -> Report:
+        return self.findings().report(self._title)
+
+    def findings(self) -> Findings:
         chain, findings, steps, size = self.chain, Findings(), self.visits.sum(), self.visits.size
         names, power_db = (
             [f"state {k}" for k in range(size)],
@@ -164,4 +167,4 @@ class ChainAssessor:
                 f"The run changes state {moves:.0f} times, too few for some averages to settle. "
                 "Take more samples."
             )
-        return findings.report(self._title)
+        return findings

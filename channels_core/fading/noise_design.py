@@ -34,7 +34,7 @@ class Shaped(NamedTuple):
 
     def spectrum(self, doppler_per_sample: float) -> tuple[Floats, Floats]:
         """Rising fractions of the maximum Doppler, and the power at each."""
-        turns, powers = _response(self.noise)
+        turns, powers = power_lines(self.noise)
         return self.centre + turns / (self.noise.up * self.noise.hold * doppler_per_sample), powers
 
     def errors(self, target: Spectrum, doppler_per_sample: float) -> tuple[float, float, float]:
@@ -56,7 +56,7 @@ def sections_of(noise: Noise) -> Sections:
     return Sections(*(np.array([complex(*c) for c in each]) for each in (noise.zeros, noise.poles)))
 
 
-def _response(noise: Noise) -> tuple[Floats, Floats]:
+def power_lines(noise: Noise) -> tuple[Floats, Floats]:
     """In turns per sample of the low rate. The elliptic filter leaves no image over -110 dB."""
     if noise.block:
         turns, powers = (
@@ -78,7 +78,7 @@ def _response(noise: Noise) -> tuple[Floats, Floats]:
 
 
 def _at_unit_power(noise: Noise) -> Noise:
-    return noise.model_copy(update={"gain": noise.gain / math.sqrt(_response(noise)[1].sum())})
+    return noise.model_copy(update={"gain": noise.gain / math.sqrt(power_lines(noise)[1].sum())})
 
 
 def _pairs(values: Complexes) -> list[Pair]:

@@ -1,94 +1,41 @@
-"""An FPGA bundle: a zip that is the same, byte for byte, for the same rays, settings and tools."""
+"""An FPGA bundle: a core, its verification, and all that makes both again."""
 
-import hashlib
-import io
-import json
-import zipfile
-from dataclasses import asdict, dataclass
-from importlib.resources import files as package_files
+from dataclasses import asdict
 from typing import Any
 
-import jinja2
+import numpy as np
 
-from channels_core.hardware.icarus import simulate_verilog
-from channels_core.hardware.memories import memories
-from channels_core.hardware.quantise import FixedPointGenerator
+from channels_core.assessment.verdict import Findings
+from channels_core.hardware.archive import Bundle, pack, to_json
+from channels_core.hardware.blueprint import render
+from channels_core.hardware.choosing import choose_core
+from channels_core.hardware.core import Core
+from channels_core.hardware.programs import Simulation, Synthesis, simulate_verilog, synthesise
 from channels_core.hardware.settings import BundleSettings
-from channels_core.hardware.vectors import PROBES_PER_SEGMENT, golden_vectors
-from channels_core.hardware.verification import verify
 from channels_core.memory_files import Memory
 from channels_core.models.base import Scenario
 from channels_core.rays import RayTable
-from channels_core.report import Report
+from channels_core.recordings import sigmf, sigmf_writing
+from channels_core.report import figure
 from channels_core.simulation import RAYS_FILE, REPORT_FILE, Progress
-from channels_core.specs.quantities import format_quantity
 from channels_core.version import __version__
 
 BUNDLE_VERSION = 1
-_VERBATIM = ("rtl/fadeworks_cosine.v", "rtl/fadeworks_accumulate.v", "sim/run.sh")
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("channels_core.hardware"),
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    keep_trailing_newline=True,
-    autoescape=False,  # Verilog, C and Markdown, filled with numbers and none of a user's text
-)
-
-
-@dataclass(frozen=True)
-class Bundle:
-    archive: bytes
-    report: Report
-
-
-def _render(name: str, context: dict[str, Any]) -> bytes:
-    return _TEMPLATES.get_template(f"{name}.jinja").render(context).encode()
-
-
-def _json(data: object) -> bytes:
-    return (json.dumps(data, indent=1, sort_keys=True) + "\n").encode()
-
-
-def _parameters(generator: FixedPointGenerator) -> dict[str, int]:
-    path = generator.datapath
-    return {
-        "CISOIDS": generator.cisoids,
-        "WORD_BITS": path.word_bits,
-        "PHASE_BITS": path.phase_bits,
-        "SEGMENT_BITS": path.segment_bits,
-        "DEGREE": generator.degree,
-        "PRODUCT_SHIFT": path.product_shift,
-        "LAST_SHIFT": path.last_shift,
-        "GUARD_BITS": path.guard_bits,
-        "ACCUMULATOR_BITS": generator.accumulator_bits,
-    }
-
-
-def _design_files(context: dict[str, Any]) -> dict[str, bytes]:
-    """All that the test bench needs."""
-    files = {"mem/fadeworks.h": _render("fadeworks.h", context)}
-    for memory in context["memories"]:
-        for suffix, text in (
-            ("mem", memory.to_mem()),
-            ("coe", memory.to_coe()),
-            ("mif", memory.to_mif()),
-        ):
-            files[f"mem/{memory.name}.{suffix}"] = text.encode()
-    sums = [f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in sorted(files.items())]
-    files["sim/memories.sha256"] = "".join(sums).encode()
-    files |= {
-        f"vectors/{vector.name}.mem": vector.to_mem().encode() for vector in context["vectors"]
-    }
-    files |= {name: _render(name, context) for name in ("rtl/fadeworks_soc.v", "sim/testbench.v")}
-    templates = package_files("channels_core.hardware") / "templates"
-    return files | {name: templates.joinpath(name).read_bytes() for name in _VERBATIM}
+_FASTEST_CLOCK_HZ = 300e6
+_RESOURCES = {
+    "luts": "LUTs",
+    "flip_flops": "Flip-flops",
+    "dsp_blocks": "DSP blocks",
+    "block_rams": "Block RAMs of 36 kbit",
+}
 
 
 def _describe(tables: list[Memory]) -> dict[str, Any]:
     return {
         table.name: {
             "meaning": table.meaning,
-            "words": len(table.words),
+            "words": len(table.rows),
+            "parts": table.parts,
             "q_format": str(table.format),
         }
         | asdict(table.format)
@@ -96,16 +43,66 @@ def _describe(tables: list[Memory]) -> dict[str, Any]:
     }
 
 
-def _zip(files: dict[str, bytes]) -> bytes:
-    """Stored, not deflated: zlib and its forks compress the same bytes differently."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in sorted(files.items()):
-            entry = zipfile.ZipInfo(name)  # dated 1980
-            entry.create_system = 3  # Unix, so that the mode counts
-            entry.external_attr = (0o100755 if name.endswith(".sh") else 0o100644) << 16
-            archive.writestr(entry, content)
-    return buffer.getvalue()
+def recordings(vectors: list[Memory], sample_rate_hz: float) -> dict[str, bytes]:
+    """The emulator's two streams as SigMF."""
+    files = {}
+    for each in (each for each in vectors if each.parts > 1):
+        rate_hz = max(sample_rate_hz, 1)  # the least that SigMF allows
+        about = f"Golden vector: {each.meaning}"
+        files[f"vectors/{each.name}{sigmf.DATA}"] = np.array(each.words, "<i2").tobytes()
+        files[f"vectors/{each.name}{sigmf.META}"] = sigmf_writing.metadata(
+            "ci16_le", each.parts // 2, rate_hz, None, about
+        )
+    return files
+
+
+def _note_simulation(core: Core, ran: Simulation | None, samples: int, findings: Findings) -> None:
+    findings.measure(
+        "verilog_samples_matched", "Verilog samples simulated and matched", samples * bool(ran)
+    )
+    if ran:
+        core.assess_simulation(ran.log, findings)
+        findings.notes.append(
+            f"The Verilog was simulated for this bundle with {ran.simulator}, and matched the "
+            f"bit-true model on all {samples} samples."
+        )
+        return
+    reason = (
+        "Icarus Verilog is not installed where it was made"
+        if core.settings.simulate
+        else "the settings said so"
+    )
+    findings.warnings.append(
+        f"The Verilog was NOT simulated for this bundle, because {reason}. The figures are the "
+        "bit-true model's. Run sim/run.sh."
+    )
+
+
+def _note_resources(core: Core, ran: Synthesis | None, findings: Findings) -> None:
+    findings.measure("real_time_clock_hz", "Clock for real time", core.clock_hz, "Hz")
+    if core.clock_hz > _FASTEST_CLOCK_HZ:
+        remedy = (
+            "core=emulator interpolates, and needs less"
+            if core.blueprint.core == "generator"
+            else "At a slower clock it gives the same samples, more slowly"
+        )
+        findings.warnings.append(
+            f"Real time needs a clock of {figure(core.clock_hz, 'Hz')}, which an FPGA is unlikely "
+            f"to reach. {remedy}."
+        )
+    if ran and ran.counts:
+        for name, label in _RESOURCES.items():
+            findings.measure(name, f"{label}, estimated", ran.counts[name])
+        findings.notes.append(
+            f"The resource counts are estimates, from synth_xilinx of {ran.tool} for a 7-series "
+            "device. They say nothing about timing closure."
+        )
+    elif ran:
+        findings.warnings.append(
+            f"There are no resource counts: {ran.tool} failed with: {ran.complaint}"
+        )
+    elif core.settings.synthesise:
+        findings.notes.append("There are no resource counts, because Yosys is not installed.")
 
 
 def build_bundle(
@@ -114,53 +111,64 @@ def build_bundle(
     settings: BundleSettings | None = None,
     progress: Progress = lambda share: None,
 ) -> Bundle:
-    """Quantise, simulate the Verilog where Icarus is installed, verify, and pack."""
+    """Quantise and verify, simulate and synthesise where the tools are installed, and pack."""
+    scenario.check_hardware()
     rays, settings = scenario.ray_table(rays), settings or BundleSettings()
-    generator = FixedPointGenerator(rays, scenario.sample_rate_hz, settings)
-    context: dict[str, Any] = {
-        "generator": generator,
-        "parameters": _parameters(generator),
-        "memories": memories(generator),
-        "vectors": golden_vectors(generator),
-        "probes": PROBES_PER_SEGMENT,
-        "settings": settings.model_dump(exclude_none=True),
-        "summary": scenario.summary(),
-        "seed": scenario.seed,
-        "version": __version__,
-        "clock": format_quantity(generator.cisoids * scenario.sample_rate_hz, "Hz", 9),
-    }
-    files = _design_files(context)
+    core, searched = choose_core(scenario, rays, settings, lambda: progress(0.05))
+    blueprint, samples = core.blueprint, core.vector_samples
+    bench = blueprint.bench(core.memories, samples)
+    files = blueprint.files(core.memories, bench, samples)
+    progress(0.1)
+    findings = core.assess()
+    findings.warnings += scenario.remarks()
+    if searched:
+        searched.describe(findings)
     progress(0.2)
-    simulator = simulate_verilog(files, lambda: progress(0.2))
-    progress(0.8)
-    report = verify(generator, scenario.summary(), simulator)
-    files |= {
-        "README.md": _render("README.md", context | {"report": report}),
-        REPORT_FILE: report.model_dump_json().encode(),
-        "scenario.json": _json(scenario.model_dump(mode="json", exclude_none=True)),
-        RAYS_FILE: _json(rays.to_document() | {"scenario": scenario.model_dump(mode="json")}),
-    }
-    manifest = {
+    simulated = simulate_verilog(files, lambda: progress(0.3)) if settings.simulate else None
+    _note_simulation(core, simulated, len(bench.vectors[0].rows), findings)
+    top, flat = blueprint.modules[0], blueprint.core != "emulator"
+    resources = synthesise(files, top, flat, lambda: progress(0.6)) if settings.synthesise else None
+    _note_resources(core, resources, findings)
+    report = findings.report(f"{blueprint.word_bits}-bit {blueprint.core}: {scenario.summary()}")
+    memories = [*core.memories.values(), *bench.memories]
+    manifest = core.described() | {
         "bundle_version": BUNDLE_VERSION,
         "fadeworks_version": __version__,
-        "top_module": "fadeworks_soc",
+        "core": blueprint.core,
+        "top_module": top,
         "sample_rate_hz": scenario.sample_rate_hz,
+        "clock_hz": core.clock_hz,
         "seed": scenario.seed,
-        "settings": context["settings"],
-        "parameters": context["parameters"],
-        "output": {"q_format": str(generator.output_format)} | asdict(generator.output_format),
-        "rounding": "to the nearest, halves up; the phase is truncated",
-        "saturation": "phases wrap; the output saturates; nothing else can overflow",
-        "memories": _describe(context["memories"]),
-        "vectors": _describe(context["vectors"]),
+        "settings": settings.model_dump(exclude_defaults=True),
+        "parameters": blueprint.parameters,
+        "vector_samples": samples,
+        "memories": _describe(memories),
+        "vectors": _describe(bench.vectors),
+        "hex_addresses": "words",
         "verification": {
             "status": report.status,
-            "verilog_simulated": simulator is not None,
-            "simulator": simulator,
-        },
-        "files": {
-            name: {"sha256": hashlib.sha256(data).hexdigest(), "bytes": len(data)}
-            for name, data in files.items()
+            "verilog_simulated": simulated is not None,
+            "simulator": simulated and simulated.simulator,
         },
     }
-    return Bundle(_zip(files | {"manifest.json": _json(manifest)}), report)
+    if resources and resources.counts:
+        manifest["estimated_resources"] = resources.counts | {"tool": resources.tool}
+    context = (
+        bench.context
+        | manifest
+        | {
+            "blueprint": blueprint,
+            "report": report,
+            "summary": scenario.summary(),
+            "clock": figure(core.clock_hz, "Hz", 9),
+            "memories": memories,
+            "vectors": bench.vectors,
+        }
+    )
+    files |= recordings(bench.vectors, scenario.sample_rate_hz) | {
+        "README.md": render(f"readmes/{blueprint.core}.md", context),
+        REPORT_FILE: report.model_dump_json().encode(),
+        "scenario.json": to_json(scenario.model_dump(mode="json", exclude_none=True)),
+        RAYS_FILE: to_json(rays.to_document() | {"scenario": scenario.model_dump(mode="json")}),
+    }
+    return Bundle(pack(files, manifest), report)

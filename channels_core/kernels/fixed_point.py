@@ -1,4 +1,4 @@
-"""The hardware's integer arithmetic, bit for bit. hardware/rtl holds the same in Verilog."""
+"""The cisoid generator's integer arithmetic, bit for bit."""
 
 from typing import NamedTuple
 
@@ -24,17 +24,32 @@ class Datapath(NamedTuple):
 
 
 @kernel(inline=True)
-def _round(value: int, shift: int) -> int:
+def round_off(value: int, shift: int) -> int:
     """To the nearest, with halves going up."""
     return (value + (1 << (shift - 1))) >> shift
+
+
+@kernel(inline=True)
+def saturate(value: int, bits: int) -> int:
+    return min(max(value, -(1 << (bits - 1))), (1 << (bits - 1)) - 1)
 
 
 @kernel(inline=True)
 def _horner(cosine: Integers, segment: int, offset: int, word_bits: int) -> int:
     value: int = cosine[-1, segment]
     for power in range(cosine.shape[0] - 2, -1, -1):
-        value = _round(value * offset, word_bits - 1) + cosine[power, segment]
+        value = round_off(value * offset, word_bits - 1) + cosine[power, segment]
     return value
+
+
+@kernel(inline=True)
+def sinusoids(cosine: Integers, phase: np.uint64, segment_bits: int, bits: int) -> tuple[int, int]:
+    """The cosine and sine of a phase in 2^-64 turns."""
+    segments, segment = cosine.shape[1], int(np.int64(phase >> np.uint64(64 - segment_bits)))
+    within = (phase << np.uint64(segment_bits)) >> np.uint64(64 - bits)
+    offset = int(np.int64(within)) - (1 << (bits - 1))
+    earlier = (segment - segments // 4) & (segments - 1)  # a quarter turn
+    return _horner(cosine, segment, offset, bits), _horner(cosine, earlier, offset, bits)
 
 
 @kernel()
@@ -50,8 +65,7 @@ def evaluate_cosine(
 @kernel()
 def run_datapath(datapath: Datapath, indices: Words) -> Integers:
     """[sample, I | Q | overflow] at the given sample numbers."""
-    bits, cosine = datapath.word_bits, datapath.cosine
-    segments, limit = cosine.shape[1], 1 << (bits - 1)
+    bits = datapath.word_bits
     out = np.zeros((indices.size, 3), np.int64)
     for i in range(indices.size):
         real, imag = 0, 0
@@ -59,18 +73,14 @@ def run_datapath(datapath: Datapath, indices: Words) -> Integers:
             # Aligned to the top of 64 bits, the phase wraps by itself.
             phase = datapath.phases[n] + datapath.steps[n] * indices[i]
             phase <<= np.uint64(64 - datapath.phase_bits)
-            segment = int(np.int64(phase >> np.uint64(64 - datapath.segment_bits)))
-            within = (phase << np.uint64(datapath.segment_bits)) >> np.uint64(64 - bits)
-            offset = int(np.int64(within)) - limit
-            # The sine is the cosine a quarter turn earlier.
-            earlier = (segment - segments // 4) & (segments - 1)
+            cosine, sine = sinusoids(datapath.cosine, phase, datapath.segment_bits, bits)
             gain, shift = datapath.gains[n], datapath.product_shift
             if n == datapath.steps.size - 1:
                 shift -= datapath.last_shift
-            real += _round(gain * _horner(cosine, segment, offset, bits), shift)
-            imag += _round(gain * _horner(cosine, earlier, offset, bits), shift)
+            real += round_off(gain * cosine, shift)
+            imag += round_off(gain * sine, shift)
         for column, total in enumerate((real, imag)):
-            rounded = _round(total, datapath.guard_bits)
-            out[i, column] = min(max(rounded, -limit), limit - 1)
+            rounded = round_off(total, datapath.guard_bits)
+            out[i, column] = saturate(rounded, bits)
             out[i, 2] |= out[i, column] != rounded
     return out

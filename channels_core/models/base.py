@@ -105,10 +105,8 @@ class Scenario(Spec):
         """Further files of a simulation, by name."""
         return {}
 
-    @property
-    def only_rays(self) -> bool:
-        """Whether its gains are sums of cisoids and nothing more."""
-        return True
+    def check_hardware(self) -> None:
+        """Raises unless rays, recursive filters or a chain describe all of its gains."""
 
     def remarks(self) -> list[str]:
         """Warnings about the document itself, for every report on it."""

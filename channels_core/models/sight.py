@@ -69,9 +69,17 @@ class SightedScenario(MovingScenario):
         """The checks that its generator is known to miss."""
         return self._other.missed if self._other else ()
 
-    @property
-    def only_rays(self) -> bool:
-        return not (self.envelope or (self._other and self._other.is_noise))
+    def check_hardware(self) -> None:
+        if self.envelope:
+            raise InputError.at(
+                "envelope",
+                f'got "{self.envelope.kind}"; allowed in a bundle: Rayleigh or Rice fading',
+            )
+        if self._other and self._other.kind == "idft":
+            raise InputError.at(
+                "generator.kind",
+                'got "idft"; allowed in a bundle: any other, such as soc or filter',
+            )
 
     def remarks(self) -> list[str]:
         return self._other.remarks() if self._other else []

@@ -15,7 +15,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from channels_core import channel
+from channels_core.hardware.replay import verify_bundle
 from examples.synthetic import write_examples
+from tests.support.bundles import run_script
 from tests.support.shared import shared
 from tests.support.signals import band_limited
 from tests.support.tools import require
@@ -254,7 +256,7 @@ def upload(page, *paths):
     expect(page.get_by_role("heading", name="Analyse")).to_be_visible()
 
 
-def test_from_a_real_sweep_to_the_fitted_scenarios_dashboard(signed_in):
+def test_from_a_real_sweep_through_its_fitted_scenario_to_a_bundle(signed_in, icarus, tmp_path):
     page = signed_in
     upload(page, shared("samples/channel-sweep/zva40_4-8ghz_direct_9m.mat"))
     expect(page.locator(".lead").first).to_contain_text("Sweep (mat): 3 traces")
@@ -276,6 +278,46 @@ def test_from_a_real_sweep_to_the_fitted_scenarios_dashboard(signed_in):
     picture(page, "fitted")
     page.locator("#fit").get_by_role("link", name="zva40").click()
     expect(page.locator("h1")).to_have_text("zva40_4-8ghz_direct_9m.mat")
+
+    page.go_back()
+    page.get_by_role("link", name="Scenario, revision 1").click()
+    page.get_by_text("Core, word lengths and size").click()
+    field(page, "Target accuracy").fill("60 dB")
+    field(page, "Estimate resources").uncheck()
+    picture(page, "bundle-settings")
+    press(page, "Build FPGA bundle")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    expect(page.locator(".lead")).to_contain_text("16-bit emulator: 24-tap table")
+    expect(page.locator("[data-plot=word_length_search] .scatterlayer .trace")).to_have_count(4)
+    picture(page, "emulator")
+    archive = download(page, "Download bundle", tmp_path)
+    assert verify_bundle(archive.read_bytes()).status == "pass"
+    with zipfile.ZipFile(archive) as bundle:
+        bundle.extractall(tmp_path)
+    assert run_script(tmp_path).stdout.endswith("PASS\n")
+
+    page.get_by_role("link", name="Scenario, revision 1").click()
+    page.get_by_text("Emulator and duration").click()
+    field(page, "Carrier frequency").fill("6 GHz")
+    press(page, "Export taps")
+    expect(page.get_by_text("have not been tried on Keysight PROPSIM")).to_be_visible()
+    picture(page, "export")
+    with zipfile.ZipFile(download(page, "Download taps.zip", tmp_path)) as taps:
+        assert b"6000000000 Carrier_Frequency" in taps.read("tx1_rx1.asc")
+
+
+def test_the_dashboard_of_a_filters_bundle(signed_in):
+    page = signed_in
+    page.get_by_role("link", name="Filtered noise").click()
+    press(page, "Save and run")
+    expect(page.locator("h1")).to_contain_text("all checks pass")
+    page.get_by_role("link", name="Scenario, revision 1").click()
+    page.get_by_text("Core, word lengths and size").click()
+    field(page, "Estimate resources").uncheck()
+    press(page, "Build FPGA bundle")
+    expect(page.locator("#table-signal_ranges tbody tr").last).to_contain_text("added pole")
+    expect(page.locator("[data-plot=poles] .scatterlayer .trace")).to_have_count(3)
+    picture(page, "filter-bundle")
 
 
 def test_the_upload_page_asks_and_every_analysis_has_a_dashboard(signed_in, tmp_path):

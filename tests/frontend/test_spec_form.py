@@ -35,8 +35,10 @@ def test_units_are_read_and_blanks_are_defaults():
     texts = {"sample_rate_hz": "30.72 MHz", "speed_mps": "36 km/h", "carrier_hz": "2G", "seed": " "}
     scenario = SpecForm(FlatScenario, texts).submit(parse_scenario)
     assert (scenario.sample_rate_hz, scenario.speed_mps, scenario.seed) == (30_720_000, 10, 1)
-    settings = SpecForm(BundleSettings, {"s.word_bits": "18"}, "s").submit(BundleSettings.parse)
-    assert settings == BundleSettings(word_bits=18)
+    settings = SpecForm(BundleSettings, {"s.word_bits": "18", "s.simulate": "on"}, "s").submit(
+        BundleSettings.parse
+    )
+    assert settings == BundleSettings(word_bits=18, augment=False, synthesise=False)
 
 
 def test_a_tap_table_and_a_matrix_as_they_are_typed():

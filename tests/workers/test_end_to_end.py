@@ -39,6 +39,17 @@ def test_a_bundle_holds_the_rays_that_were_simulated(api, icarus):
     assert api.download(again, "bundle.zip") == archive
 
 
+def test_a_scenarios_name_reaches_no_file_of_a_bundle_or_an_export(api):
+    scenario = api.scenario("*/ `rm x` $(NAMED) ../NAMED", model="tdl", profile="EPA")
+    for operation, name, settings in (
+        ("bundle", "bundle.zip", {"synthesise": False}),
+        ("export", "taps.zip", {"target": "vrtsim"}),
+    ):
+        job = api.wait(api.submit(scenario, operation, settings=settings))
+        assert job["verdict"] == "pass"
+        assert b"NAMED" not in api.download(job, name)  # its files are stored, not deflated
+
+
 def test_a_large_upload_goes_through_a_channel(api, tmp_path):
     x = (0.1 * band_limited(1, 2**22 + 9)).astype(np.complex64)  # too large for the database
     x.tofile(tmp_path / "x.cf32")

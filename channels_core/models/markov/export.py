@@ -23,20 +23,21 @@ def bits_field() -> Any:
     )
 
 
-def _words(chain: MarkovChain, bits: int) -> Memory:
+def transition_table(bits: int) -> Memory:
     """Sums along each row, so that a row ends on exactly one."""
-    format = QFormat(bits, bits - 1, signed=False)
-    words = format.quantise(np.cumsum(chain.transitions, axis=1)).ravel().tolist()
-    return Memory(
-        "transitions",
-        "Row by row, the probability of going to each state or a lower one",
-        format,
-        words,
-    )
+    meaning = "Row by row, the probability of going to each state or a lower one"
+    return Memory("transitions", meaning, QFormat(bits, bits - 1, signed=False))
+
+
+def transition_words(chain: MarkovChain, bits: int) -> Memory:
+    table = transition_table(bits)
+    return table.holding(table.format.quantise(np.cumsum(chain.transitions, axis=1)))
 
 
 def rounding_remarks(chain: MarkovChain, bits: int) -> list[str]:
-    sums = np.reshape(_words(chain, bits).words, chain.transitions.shape) / 2 ** (bits - 1)
+    sums = np.reshape(transition_words(chain, bits).words, chain.transitions.shape) / 2 ** (
+        bits - 1
+    )
     possible = chain.transitions > 0
     error = np.abs(np.diff(sums, prepend=0)[possible] / chain.transitions[possible] - 1).max()
     return [
@@ -48,7 +49,7 @@ def rounding_remarks(chain: MarkovChain, bits: int) -> list[str]:
 def chain_files(
     chain: MarkovChain, thresholds_db: Floats, bits: int, **more: object
 ) -> dict[str, Iterable[bytes]]:
-    memory = _words(chain, bits)
+    memory = transition_words(chain, bits)
     document = {
         "chain_version": 1,
         **more,
@@ -62,5 +63,6 @@ def chain_files(
         "transitions.mem": memory.to_mem(),
         "transitions.coe": memory.to_coe(),
         "transitions.mif": memory.to_mif(),
+        "transitions.hex": memory.to_hex(),
     }
-    return {name: [text.encode()] for name, text in texts.items()}
+    return {name: [text.encode()] for name, text in texts.items() if text}

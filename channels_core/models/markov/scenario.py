@@ -134,10 +134,6 @@ class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
     def shape(self) -> tuple[int, int, int]:
         return 1, 1, 1
 
-    @property
-    def only_rays(self) -> bool:
-        return False
-
     def _powers(self, steady: Floats) -> tuple[Floats, Floats]:
         powers, weights = chains.state_powers(self.law.law, self._levels)
         return powers / (steady @ powers @ weights), weights

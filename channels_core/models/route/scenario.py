@@ -206,9 +206,12 @@ class RouteScenario(LargeScale, _Way, title="Route"):
     def shape(self) -> tuple[int, int, int]:
         return inner.shape if (inner := self._inner()) else (1, 1, 1)
 
-    @property
-    def only_rays(self) -> bool:
-        return False
+    def check_hardware(self) -> None:
+        raise InputError.at(
+            "model",
+            'got "route", whose path loss and shadowing no core holds; allowed in a bundle: its '
+            "fading as a scenario of its own. The export to other emulators takes a whole route",
+        )
 
     def _design_rays(self) -> RayTable:
         inner, (metres, levels) = self._inner(), self._grid()

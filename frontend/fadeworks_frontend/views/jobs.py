@@ -5,7 +5,7 @@ from functools import partial
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -16,7 +16,7 @@ from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.errors import InputError
 from fadeworks.jobs import fits, queue, results
 from fadeworks.jobs.models import Job
-from fadeworks.jobs.operations import BUNDLE_FILE, OPERATIONS
+from fadeworks.jobs.operations import BUNDLE_FILE, EXPORT_FILE, OPERATIONS
 from fadeworks.teams.accounts import signed_in
 from fadeworks_frontend.figures import figures
 from fadeworks_frontend.spec_form import SpecForm
@@ -61,7 +61,7 @@ def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "overlay": overlay,
         "bundle": results.artifact_named(shown, BUNDLE_FILE),
         "can_bundle": shown.revision and OPERATIONS["bundle"].suits(shown.revision.spec()),
-        "outputs": shown.artifacts.filter(name__startswith="output."),
+        "outputs": shown.artifacts.filter(Q(name__startswith="output.") | Q(name=EXPORT_FILE)),
         "gains": results.gains_paths(shown),
     }
     return render(request, "fadeworks/job.html", context)

@@ -63,7 +63,20 @@ def _parser() -> argparse.ArgumentParser:
         "bundle", parents=[scenario], help="build a verified FPGA bundle", epilog=_EPILOG
     )
     bundle.add_argument("--out", type=Path, metavar="FILE.zip", required=True)
-    bundle.set_defaults(handler="offline:bundle")
+    bundle.set_defaults(handler="hardware:bundle")
+
+    verify = commands.add_parser(
+        "verify", help="check a bundle without running anything in it", epilog=_EPILOG
+    )
+    verify.add_argument("bundle", type=Path, metavar="BUNDLE.zip")
+    verify.add_argument("--json", action="store_true", help="print the report as JSON")
+    verify.set_defaults(handler="hardware:verify")
+
+    export = commands.add_parser(
+        "export", parents=[scenario], help="write taps for PROPSIM, vrtsim or OpenAirLink"
+    )
+    export.add_argument("--out", type=Path, metavar="FILE.zip", required=True)
+    export.set_defaults(handler="hardware:export")
 
     apply = commands.add_parser(
         "apply", parents=[scenario], help="pass a recording through the channel", epilog=_EPILOG

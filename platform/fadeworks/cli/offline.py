@@ -1,4 +1,4 @@
-"""`fadeworks run` and `fadeworks bundle`."""
+"""`fadeworks run`."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -6,8 +6,6 @@ from pathlib import Path
 from channels_core.errors import InputError
 from channels_core.gains.formats import FORMATS
 from channels_core.gains.store import GainsReader
-from channels_core.hardware.bundle import build_bundle
-from channels_core.hardware.settings import BundleSettings
 from channels_core.simulation import GAINS_FILE, SimulationSettings, simulate
 from fadeworks.cli.common import (
     read_scenario,
@@ -15,7 +13,6 @@ from fadeworks.cli.common import (
     save_file,
     show,
     writable_directory,
-    writable_file,
 )
 
 
@@ -49,12 +46,3 @@ def run(arguments: Namespace) -> int:
     return show(
         report.model_copy(update={"files": files, "warnings": report.warnings + stale}), arguments
     )
-
-
-def bundle(arguments: Namespace) -> int:
-    scenario, rays = read_scenario(arguments)
-    settings = BundleSettings.parse(read_settings(arguments.set))
-    writable_file(arguments.out, arguments.scenario)
-    built = build_bundle(scenario, rays, settings)
-    save_file(arguments.out, [built.archive])
-    return show(built.report, arguments)

@@ -10,8 +10,10 @@ from typing import Any
 from channels_core.analysis.base import Outcome
 from channels_core.analysis.catalogue import ANALYSES, Analysis, save
 from channels_core.errors import InputError
+from channels_core.hardware.archive import Bundle
 from channels_core.hardware.bundle import build_bundle
-from channels_core.hardware.quantise import check_fits
+from channels_core.hardware.exports.export import export_taps
+from channels_core.hardware.exports.settings import ExportSettings
 from channels_core.hardware.settings import BundleSettings
 from channels_core.measurements.files import Files, read_within_limits
 from channels_core.measurements.settings import ReadSettings
@@ -28,7 +30,7 @@ from fadeworks.jobs.models import Job
 from fadeworks.scenarios.rays import stored_rays
 from fadeworks.uploads.models import Upload
 
-BUNDLE_FILE = "bundle.zip"
+BUNDLE_FILE, EXPORT_FILE = "bundle.zip", "taps.zip"
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,10 @@ def _simulate(work: Work, settings: SimulationSettings) -> Outcome:
     return Outcome(simulate(work.scenario, work.rays, work.directory, settings, work.progress))
 
 
-def _bundle(work: Work, settings: BundleSettings) -> Outcome:
-    bundle = build_bundle(work.scenario, work.rays, settings, work.progress)
-    (work.directory / BUNDLE_FILE).write_bytes(bundle.archive)
-    return work.finish(bundle.report, BUNDLE_FILE)
+def _packed(make: Callable[..., Bundle], name: str, work: Work, settings: Spec) -> Outcome:
+    bundle = make(work.scenario, work.rays, settings, work.progress)
+    (work.directory / name).write_bytes(bundle.archive)
+    return work.finish(bundle.report, name)
 
 
 def _apply(work: Work, settings: ApplySettings) -> Outcome:
@@ -118,9 +120,13 @@ def _analyse(analysis: Analysis, work: Work, settings: ReadSettings) -> Outcome:
 OPERATIONS = {
     "simulate": Operation("Simulation", SimulationSettings, _simulate),
     "bundle": Operation(
-        "FPGA bundle", BundleSettings, _bundle, lambda s: check_fits(s.shape, s.only_rays)
+        "FPGA bundle",
+        BundleSettings,
+        partial(_packed, build_bundle, BUNDLE_FILE),
+        lambda scenario: scenario.check_hardware(),
     ),
     "apply": Operation("Signal", ApplySettings, _apply, takes_upload=True),
+    "export": Operation("Export", ExportSettings, partial(_packed, export_taps, EXPORT_FILE)),
     **{
         name: Operation(
             each.label,

@@ -210,5 +210,5 @@ def test_what_cannot_be_done_is_refused():
         tdl(envelope="nakagami", antennas=mimo(2, 2, "high"))
     with pytest.raises(InputError, match="another sample_rate_hz"):
         flat(generator="idft", sample_rate_hz=2e4).ray_table(flat(generator="idft").ray_table())
-    with pytest.raises(InputError, match="more than a sum of cisoids"):
+    with pytest.raises(InputError, match="allowed in a bundle: any other"):
         build_bundle(flat(generator="idft"))

@@ -6,35 +6,20 @@ import shutil
 import subprocess
 import zipfile
 
+import bincopy
 import mif
 import pytest
 
-from channels_core.hardware import bundle as bundling
 from channels_core.hardware.bundle import build_bundle
-from channels_core.hardware.icarus import VerificationError
-from channels_core.hardware.settings import BundleSettings
+from channels_core.hardware.generator.blueprint import GeneratorBlueprint
+from channels_core.hardware.programs import VerificationError
+from tests.support.bundles import lint, quick, run_script, unpack, words
 from tests.support.scenarios import flat, von_mises
 from tests.support.tools import require
 
 MEMORIES = ["step", "phase", "gain", "cos0", "cos1", "cos2"]
 SCENARIO = flat(spectrum=von_mises(5, 45))
-SETTINGS = BundleSettings(word_bits=18, vector_samples=128)
-
-
-def unpack(bundle, directory):
-    with zipfile.ZipFile(io.BytesIO(bundle.archive)) as archive:
-        archive.extractall(directory)
-    return directory
-
-
-def run_script(directory):
-    return subprocess.run(
-        ["sh", directory / "sim/run.sh"], capture_output=True, text=True, check=False
-    )
-
-
-def words(path):
-    return [int(word, 16) for word in path.read_text().split()]
+SETTINGS = quick(word_bits=18, vector_samples=128)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +35,11 @@ def folder(built, tmp_path):
 @pytest.mark.parametrize(
     ("keys", "settings"),
     [
-        *(({}, {"word_bits": bits}) for bits in (16, 18, 24, 32)),
+        *(
+            (keys, {"word_bits": bits})
+            for keys in ({}, {"spectrum": von_mises(5, 45)})
+            for bits in (16, 18, 24, 32)
+        ),
         ({"k_factor": 3, "los_angle_deg": 170, "spectrum": von_mises(5, 45)}, {"phase_bits": 64}),
         (
             {"max_doppler_hz": 5000, "generator": {"cisoids": 4}},
@@ -67,13 +56,15 @@ def folder(built, tmp_path):
         ),
     ],
 )
-def test_the_verilog_matches_the_model(icarus, keys, settings):
-    report = build_bundle(flat(**keys), settings=BundleSettings(**settings)).report
+def test_the_verilog_matches_the_model(icarus, tmp_path, keys, settings):
+    bundle = build_bundle(flat(**keys), settings=quick(**settings))
+    report = bundle.report
+    assert lint(unpack(bundle, tmp_path)) == ""
     assert report.metrics["verilog_samples_matched"].value == settings.get("vector_samples", 1024)
 
 
 def test_the_verilog_saturates_both_ways_as_the_model_does(icarus, tmp_path):
-    folder = unpack(build_bundle(flat(), settings=BundleSettings(integer_bits=1)), tmp_path)
+    folder = unpack(build_bundle(flat(), settings=quick(integer_bits=1)), tmp_path)
     assert {0x7FFF, 0x8000} <= set(words(folder / "vectors/out_i.mem"))
     assert run_script(folder).returncode == 0
 
@@ -128,10 +119,9 @@ def test_a_missing_or_short_file_fails(folder, name, damage):
 
 
 def test_no_bundle_is_made_from_verilog_that_does_not_match(icarus, monkeypatch):
-    correct = bundling._parameters
-    monkeypatch.setattr(
-        bundling, "_parameters", lambda model: correct(model) | {"PRODUCT_SHIFT": 9}
-    )
+    correct = GeneratorBlueprint.parameters.fget
+    wrong = property(lambda blueprint: correct(blueprint) | {"PRODUCT_SHIFT": 9})
+    monkeypatch.setattr(GeneratorBlueprint, "parameters", wrong)
     with pytest.raises(VerificationError, match="MISMATCH"):
         build_bundle(SCENARIO, settings=SETTINGS)
 
@@ -155,9 +145,31 @@ def test_the_vendor_files_hold_the_same_words(folder, name):
         width, rows = mif.load(file, packed=True)
     assert width == (48 if name in ("step", "phase") else 18)
     assert [int.from_bytes(bytes(row), "little") for row in rows] == expected
+    records = bincopy.BinFile(word_size_bits=(width + 7) // 8 * 8)
+    records.add_ihex_file(folder / f"mem/{name}.hex")
+    assert [records[address] for address in range(len(records))] == expected
     grammar = r"memory_initialization_radix=16;\s+memory_initialization_vector=([0-9A-F,\s]+);\s*"
     vector = re.fullmatch(grammar, (folder / f"mem/{name}.coe").read_text())[1]
     assert [int(word, 16) for word in vector.split(",")] == expected
+
+
+def test_the_generator_needs_no_more_than_the_papers_resources(icarus):
+    require("yosys")
+    report = build_bundle(flat()).report
+    counts = {name: report.metrics[name].value for name in ("luts", "dsp_blocks", "flip_flops")}
+    assert 200 < counts["luts"] <= 708
+    assert counts["dsp_blocks"] == 6  # two for each of I and Q, and one for each gain
+    assert counts["flip_flops"] > 100
+    assert any("estimates" in note and "nothing about timing" in note for note in report.notes)
+
+
+def test_a_synthesis_that_fails_costs_only_the_counts(monkeypatch, tmp_path):
+    (tmp_path / "yosys").write_text("#!/bin/sh\necho 'ERROR: too old'\nexit 1\n")
+    (tmp_path / "yosys").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    report = build_bundle(SCENARIO, settings=quick(synthesise=True, simulate=False)).report
+    assert "luts" not in report.metrics
+    assert "too old" in report.warnings[-1]
 
 
 def test_the_c_header_compiles_and_holds_the_same_words(folder):

@@ -118,7 +118,11 @@ def test_a_later_envelopes_two_parts_have_one_doppler_spread():
 
 def test_the_double_ring_goes_into_a_bundle_unchanged():
     scenario = rings("double", sinusoids=4)
-    assert not failed(build_bundle(scenario, scenario.ray_table(), BundleSettings()).report)
+    assert not failed(
+        build_bundle(
+            scenario, scenario.ray_table(), BundleSettings(synthesise=False, vector_samples=64)
+        ).report
+    )
 
 
 @pytest.mark.parametrize(

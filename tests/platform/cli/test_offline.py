@@ -8,6 +8,8 @@ import pytest
 from fadeworks.cli.main import main
 from tests.support.platform import FADEWORKS, ROOT, clean_environment
 
+BUNDLE = ("bundle", "--set", "synthesise=false")
+
 
 @pytest.fixture
 def fadeworks(tmp_path, monkeypatch, capsys):
@@ -41,11 +43,34 @@ def test_saved_rays_give_the_same_samples_again(fadeworks, tmp_path):
     assert "gains.csv is from an earlier run" in fadeworks("run", "--out", "a", seed=2)[1]
 
 
+def test_verify_tells_a_whole_bundle_from_a_changed_one_and_from_none(fadeworks, capsys):
+    assert fadeworks(*BUNDLE, "--out", "b.zip", model="markov")[0] == 0
+    assert main(["verify", "b.zip", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["metrics"]["samples_replayed"]["value"] == 1024
+    with zipfile.ZipFile("b.zip", "a") as bundle:
+        bundle.writestr("rtl/more.v", "")
+    assert main(["verify", "b.zip"]) == 1
+    assert "unlisted files: rtl/more.v" in capsys.readouterr().out
+    assert fadeworks("export", "--out", "e.zip", "--set", "target=vrtsim")[0] == 0
+    assert [main(["verify", name]) for name in ("e.zip", "s.json", "none.zip", ".")] == [2] * 4
+    assert "not that of an FPGA bundle" in capsys.readouterr().err
+
+
+def test_the_readmes_command_makes_the_same_bundle_again(fadeworks, tmp_path):
+    settings = ["--set", "core=emulator", "--set", "gain_db=-1.5"]
+    assert fadeworks(*BUNDLE, "--out", "b.zip", *settings)[0] == 0
+    with zipfile.ZipFile("b.zip") as bundle:
+        bundle.extractall()
+    lines = (tmp_path / "README.md").read_text().splitlines()
+    assert main(next(line for line in lines if "--rays" in line).split()[1:]) == 0
+    assert (tmp_path / "bundle.zip").read_bytes() == (tmp_path / "b.zip").read_bytes()
+
+
 def test_a_bundle_takes_settings_and_a_failed_check_is_status_1(fadeworks):
-    assert fadeworks("bundle", "--out", "new/b.zip", "--set", "word_bits=24")[0] == 0
+    assert fadeworks(*BUNDLE, "--out", "new/b.zip", "--set", "word_bits=24")[0] == 0
     with zipfile.ZipFile("new/b.zip") as bundle:
         assert json.loads(bundle.read("manifest.json"))["parameters"]["WORD_BITS"] == 24
-    status, printed, _ = fadeworks("bundle", "--out", "b.zip", "--set", "phase_bits=16")
+    status, printed, _ = fadeworks(*BUNDLE, "--out", "b.zip", "--set", "phase_bits=16")
     assert (status, "use phase_bits=" in printed) == (1, True)
 
 

@@ -91,7 +91,7 @@ def test_jobs_that_cannot_work_are_refused_at_once(api, wideband, client_of, out
         (theirs, "apply", "one that you can see"),
         (elsewhere, "apply", "got one of second; allowed: one of radio"),
         (own, "simulate", "simulate takes none"),
-        (None, "bundle", "got 9 paths on 1 links; a bundle holds one"),
+        (own, "bundle", "bundle takes none"),
     ):
         response = submit(api, wideband, stored, operation)
         assert response.status_code == 400

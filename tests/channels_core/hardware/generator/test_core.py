@@ -5,10 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from channels_core.hardware.generator.core import FixedPointGenerator
 from channels_core.hardware.polynomial import cosine_coefficients
-from channels_core.hardware.quantise import FixedPointGenerator
 from channels_core.hardware.settings import BundleSettings
-from channels_core.hardware.verification import verify
 from tests.support.scenarios import flat, von_mises
 
 
@@ -17,6 +16,10 @@ def generator(keys=None, **settings):
     return FixedPointGenerator(
         scenario.ray_table(), scenario.sample_rate_hz, BundleSettings(**settings)
     )
+
+
+def verify(model):
+    return model.assess().report("")
 
 
 def naive(model, n):
@@ -28,7 +31,7 @@ def naive(model, n):
         return (Fraction(value, 2**bits) + Fraction(1, 2)) // 1
 
     def cosine(phase):
-        segment, within = divmod(phase % turn * model.segments, turn)
+        segment, within = divmod(phase % turn * 2**path.segment_bits, turn)
         offset, value = within * 2 * limit // turn - limit, 0
         for row in path.cosine[::-1].tolist():
             value = nearest(value * offset, path.word_bits - 1) + row[segment]
@@ -91,7 +94,7 @@ def test_signal_to_quantisation_ratio(keys, bits, required):
     exact = np.exp(2j * np.pi * turns) @ model.rays.gains[0, 0]
     error = model.values(model.words(n.astype(np.uint64))) - exact
     measured = 10 * np.log10(1 / np.mean(np.abs(error) ** 2))
-    report = verify(model, "", None)
+    report = verify(model)
     assert measured >= required
     assert report.metrics["sqnr_db"].value == pytest.approx(measured, abs=1)
     assert report.status == "pass"
@@ -100,11 +103,11 @@ def test_signal_to_quantisation_ratio(keys, bits, required):
 def test_a_phase_so_narrow_that_cisoids_merge_fails():
     model = generator({"spectrum": von_mises(1000, 0), "sample_rate_hz": 30.72e6}, phase_bits=32)
     assert np.unique(model.datapath.steps).size < 32
-    assert verify(model, "", None).status == "fail"
+    assert verify(model).status == "fail"
 
 
 def test_the_papers_frequency_resolution():
-    metrics = verify(generator({"sample_rate_hz": 16384}, phase_bits=31), "", None).metrics
+    metrics = verify(generator({"sample_rate_hz": 16384}, phase_bits=31)).metrics
     assert metrics["frequency_resolution_hz"].value == pytest.approx(7.63e-6, rel=1e-3)
     assert 0.3 < metrics["frequency_error_hz"].value / 7.63e-6 <= 0.5
 
@@ -118,11 +121,11 @@ def test_the_papers_frequency_resolution():
     ],
 )
 def test_each_check_can_fail(settings, failed):
-    report = verify(generator({"sample_rate_hz": 30.72e6}, **settings), "", None)
+    report = verify(generator({"sample_rate_hz": 30.72e6}, **settings))
     assert {check.name for check in report.checks if check.status == "fail"} == failed
 
 
 def test_the_advised_phase_width_is_enough():
     keys = {"sample_rate_hz": 30.72e6}
-    assert "phase_bits=31" in verify(generator(keys, phase_bits=24), "", None).warnings[0]
-    assert verify(generator(keys, phase_bits=31), "", None).status == "pass"
+    assert "phase_bits=31" in verify(generator(keys, phase_bits=24)).warnings[0]
+    assert verify(generator(keys, phase_bits=31)).status == "pass"

@@ -1,0 +1,55 @@
+"""A scenario in the words of one core, beside the floating point that it came from."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from channels_core.assessment.verdict import Findings
+from channels_core.hardware.blueprint import Blueprint, CisoidBlueprint, Memories
+from channels_core.hardware.frequencies import Frequencies
+from channels_core.hardware.settings import BundleSettings
+from channels_core.report import limit_check
+
+SQNR_LABEL = "Signal-to-quantisation ratio"
+
+
+class Core(ABC):
+    blueprint: Blueprint
+    memories: Memories
+    settings: BundleSettings
+    clock_hz: float  # at which it runs in real time
+
+    @property
+    def vector_samples(self) -> int:
+        return self.settings.vector_samples or 1024
+
+    @abstractmethod
+    def described(self) -> dict[str, Any]:
+        """For the manifest and the README."""
+
+    @abstractmethod
+    def assess(self) -> Findings:
+        """The bit-true model beside floating point."""
+
+    def assess_simulation(self, log: str, findings: Findings) -> None:  # noqa: B027
+        """What a test bench that passed has measured."""
+
+    def check_noise(
+        self, findings: Findings, sqnr_db: float, usual_db: float, overflows: int, among: str
+    ) -> None:
+        required = self.settings.target_sqnr_db or usual_db
+        findings.measure("sqnr_db", SQNR_LABEL, sqnr_db, "dB")
+        findings.measure("overflows", "Saturated samples", overflows)
+        findings.checks += [
+            limit_check("sqnr", SQNR_LABEL, sqnr_db, "at_least", required, "dB", among),
+            limit_check("overflows", "Saturated samples", overflows, "at_most", 0, detail=among),
+        ]
+
+
+class CisoidCore(Core):
+    blueprint: CisoidBlueprint
+
+    @abstractmethod
+    def sqnr_db(self) -> float: ...
+
+    @abstractmethod
+    def frequencies(self) -> Frequencies: ...

@@ -1,0 +1,1 @@
+"""The emulator: fading taps, delay lines and antennas, between two IQ streams."""

@@ -1,0 +1,110 @@
+"""The emulator's golden vectors: the scenario, a test pattern, and the scenario loaded again."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from channels_core.arrays import Integers
+from channels_core.hardware.blueprint import Bench, Memories
+from channels_core.hardware.emulator import layout
+from channels_core.hardware.emulator.layout import IQ_FORMAT, OFFSETS, Layout, Setup
+from channels_core.hardware.emulator.model import Model
+from channels_core.kernels.emulator import ENDS_SOURCE, ENDS_TAP, TAKES_NOISE
+from channels_core.memory_files import Memory, QFormat
+
+_PATTERN_SAMPLES, _PATTERN_INTERVAL, _PATTERN_PERIOD = 192, 3, 2
+_MODULES = "emulator control fading filter random cosine mac taps lane skid table saturate"
+_FULL_SCALE = 2 ** (IQ_FORMAT.bits - 1)
+
+
+def uniform(stream: int, limit: int, *shape: int) -> Integers:
+    """Whole numbers from -limit to under limit, the same under every version of NumPy."""
+    raw = np.asarray(np.random.PCG64(stream).random_raw(math.prod(shape)), np.uint64)
+    return (raw % np.uint64(2 * limit)).astype(np.int64).reshape(shape) - limit
+
+
+def usual_input(count: int, tx: int, gain: float = 1.0) -> Integers:
+    """White noise that comes out 20 dB under full scale, from all transmitters together."""
+    limit = _FULL_SCALE * math.sqrt(1.5 / tx) / 10 / max(gain, 1)
+    return uniform(0, max(round(limit), 1), count, tx, 2)
+
+
+class EmulatorBlueprint(Layout):
+    core = "emulator"
+    modules = tuple(f"fadeworks_{name}" for name in _MODULES.split())
+
+    def _pattern(self, memories: Memories, model: Model) -> Memories:
+        """What a scenario may never show in a short run: every lane, delay and segment of the
+        cosine, many instants, and saturation at each stage. It keeps the first noise filter."""
+        taps = min(self.taps, self.sources, self.cisoids - 4)
+        sources = min(taps + 2, self.sources, self.cisoids - 4)
+        limit, links = 2**self.inner_format.fraction_bits, self.rx * self.tx
+        # The first source has five cisoids and saturates. The first tap has the spare sources.
+        marks = np.array([0] * 4 + [ENDS_SOURCE] * sources)
+        marks[-taps:] |= ENDS_TAP
+        delays = (uniform(1, 2**self.delay_bits, taps) * (np.arange(taps) % 3 > 0) - 1).tolist()
+        words: dict[str, Any] = {
+            "delay": [each % 2**self.delay_bits if k else 0 for k, each in enumerate(delays)],
+            "step": [each % 2**self.phase_bits for each in uniform(2, 2**62, marks.size).tolist()],
+            "gain": uniform(3, limit * 7 // 10, marks.size, 2),
+            "mark": marks,
+            "weight": uniform(4, limit * 7 // 10, sources, links, 2),
+        }
+        count = model.cascades[0].shifts.size if model.cascades else 0
+        if count:
+            marks[-1] |= TAKES_NOISE
+            words |= {
+                name: memories[name].words[: count * memories[name].parts]
+                for name in ("zero", "pole", "state")
+            }
+            control, periods = (
+                np.array(memories["section"].words[:count]),
+                model.cascades[0].periods,
+            )
+            words["section"] = control - periods + np.minimum(periods, _PATTERN_PERIOD)
+            words["seed"] = model.seeds[::-1]
+        # Loud enough for a full-scale input to saturate, even through the first tap alone.
+        shift = self.word_bits - 3 + min((taps * self.tx).bit_length() // 2, 2)
+        words["setup"] = Setup.of(_PATTERN_INTERVAL, shift, taps, marks.size, count)
+        return self.filled(words | {f"cos{k}": row for k, row in enumerate(model.fading.cosine)})
+
+    def bench(self, memories: Memories, samples: int) -> Bench:
+        model = Model.of(self, memories)
+        pattern = self._pattern(memories, model)
+        parts = [samples, _PATTERN_SAMPLES, samples // 2]
+        x, starts = usual_input(sum(parts), self.tx), np.cumsum([0, *parts]).tolist()
+        for stop, count in zip(starts[2:], parts[1:], strict=True):
+            signs = uniform(5, 1, count // 2, self.tx, 2)
+            x[stop - count // 2 : stop] = np.where(signs, -_FULL_SCALE, _FULL_SCALE - 1)
+        patterned = Model.of(self, pattern)
+        runs = [
+            each.stream(x[: starts[k + 1]], starts[k])
+            for k, each in enumerate((model, patterned, model))
+        ]
+        out, saturated = (np.concatenate(each) for each in zip(*runs, strict=True))
+        load = layout.load_sequence(memories, "load", "This scenario's writes: {offset, value}")
+        pattern_load = layout.load_sequence(pattern, "pattern_load", "The test pattern's writes")
+        vectors = [
+            Memory("in", "I and Q of each transmitter", IQ_FORMAT, parts=2 * self.tx).holding(x),
+            Memory("out", "I and Q of each receiver", IQ_FORMAT, parts=2 * self.rx).holding(out),
+            Memory("overflow", "Whether the sample saturated", QFormat(1, 0, False)).holding(
+                saturated
+            ),
+            pattern_load,
+        ]
+        clocks = layout.pass_clocks(model.setup.cisoids, model.setup.sections, self.degree)
+        clipped = patterned.at_samples(np.arange(_PATTERN_SAMPLES)).saturations
+        context = {
+            "registers": layout.REGISTERS,
+            "offsets": OFFSETS,
+            "format_word": self.format_word,
+            "used": layout.rows_used(memories),
+            "longest_delay": int(model.delays.max()),
+            "parts": parts,
+            "writes": [len(pattern_load.words), len(load.words)],
+            "pattern_status": 2 * int(runs[1][1].any()) + 4 * bool(clipped),
+            "pass_clocks": clocks,
+            "patience": 4 * (clocks + self.taps) + 2000,
+        }
+        return Bench(vectors, context, [load])

@@ -1,0 +1,212 @@
+"""A scenario as the words of an emulator, and its verification."""
+
+import re
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from channels_core.arrays import Complexes, Integers
+from channels_core.assessment.verdict import Findings
+from channels_core.hardware.core import CisoidCore
+from channels_core.hardware.emulator.blueprint import EmulatorBlueprint, uniform, usual_input
+from channels_core.hardware.emulator.design import Design
+from channels_core.hardware.emulator.layout import IQ_FORMAT, REGISTERS, TABLES, pass_clocks
+from channels_core.hardware.emulator.model import Model
+from channels_core.hardware.emulator.one_tap import SPLINE_PASSES, OneTap
+from channels_core.hardware.fidelity import ratio_db
+from channels_core.hardware.filters.checks import assess_cascades
+from channels_core.hardware.frequencies import Frequencies
+from channels_core.hardware.grid import assess_grid
+from channels_core.hardware.settings import CAPACITIES, BundleSettings, Widths
+from channels_core.memory_files import QFormat
+from channels_core.report import figure, limit_check
+
+_VALUES = 2**21  # cisoids or weights, times the samples of a comparison
+_MOST_BENCH_SAMPLES, _BENCH_CLOCKS = 4096, 20_000
+_OUTPUT_LABEL = "Output signal-to-error ratio"
+
+
+def _scattered_samples(design: Design) -> Integers:
+    """From all over the phase's cycle; with a filter, from as many passes as can be run."""
+    count = int(np.clip(_VALUES // max(design.gains.size, design.weights.size), 128, 2**14))
+    passes = max(_VALUES // 8 // len(design.noises), 2048) if design.noises else 2**36
+    half = passes * design.plan.interval // 2
+    return uniform(6, half, count) + half
+
+
+class Emulator(CisoidCore):
+    blueprint: EmulatorBlueprint
+
+    def __init__(
+        self, design: Design, settings: BundleSettings, widths: Widths | None = None
+    ) -> None:
+        widths = widths or settings.widths
+        self.design, self.settings, self.clock_hz = design, settings, design.plan.clock_hz
+        self.blueprint = core = EmulatorBlueprint(
+            word_bits=widths.word_bits,
+            phase_bits=widths.phase_bits,
+            segment_bits=widths.segment_bits,
+            degree=widths.degree,
+            **design.plan.size,
+        )
+        self._frequencies = design.frequencies(widths.phase_bits)
+        self.memories = core.filled(
+            design.words(core, self._frequencies.steps) | core.cosine_words()
+        )
+        self.model = Model.of(core, self.memories)
+        self._tap_format = QFormat(core.word_bits, core.word_bits - 1)
+        self._pass_clocks = pass_clocks(
+            self.model.setup.cisoids, self.model.setup.sections, core.degree
+        )
+
+    def frequencies(self) -> Frequencies:
+        return self._frequencies
+
+    @property
+    def vector_samples(self) -> int:
+        """Past the second instant and the longest delay, within what a simulator does quickly."""
+        plan = self.design.plan
+        each = max(self.blueprint.slots, self._pass_clocks / plan.interval)
+        wanted = max(2 * plan.interval, int(plan.delays[-1])) + 64
+        affordable = np.clip(_BENCH_CLOCKS / each, 16, _MOST_BENCH_SAMPLES)
+        return self.settings.vector_samples or int(min(max(wanted, 256), affordable))
+
+    def _exact(self, samples: Integers) -> Complexes:
+        passes = int(samples.max()) // self.design.plan.interval + SPLINE_PASSES
+        white = self.model.white_noise(passes * bool(self.design.noises))
+        return self.design.exact(
+            self.model.fading.steps, samples, self.blueprint.state_format.values(white)
+        )
+
+    @cached_property
+    def _quantised(self) -> tuple[float, int]:
+        """At the instants themselves, where nothing is interpolated."""
+        design, key = self.design, self.model.fading.steps.tobytes()
+        instants = _scattered_samples(design) // design.plan.interval
+        if key not in design.references:
+            design.references.clear()
+            design.references[key] = self._exact(instants * design.plan.interval)
+        words, saturations = self.model.at_instants(instants)
+        exact = design.references[key]
+        errors = self._tap_format.values(words).reshape(exact.shape) - exact
+        return ratio_db(errors, design.tap_powers().mean()), saturations
+
+    def sqnr_db(self) -> float:
+        return self._quantised[0]
+
+    def _through(self) -> tuple[float, int]:
+        """White noise through the whole core, with every sample at another time of the fading."""
+        design, core, delays = self.design, self.blueprint, self.design.plan.delays
+        samples, first = _scattered_samples(design), int(delays[-1])
+        x = usual_input(first + samples.size, core.tx, 10 ** (self.settings.gain_db / 20))
+        taps = self.model.at_samples(samples)
+        out, saturated = self.model.filter(taps, x, first)
+        exact = self._exact(samples).reshape(taps.words.shape[:-1]) * 2.0**design.exponent
+        delayed = IQ_FORMAT.values(x[first + np.arange(samples.size)[:, None] - delays])
+        errors = IQ_FORMAT.values(out) - np.einsum("nprt,npt->nr", exact, delayed)
+        gain = design.tap_powers().sum() / core.rx * 4.0**design.exponent
+        power = gain * float(np.mean(np.abs(delayed) ** 2))
+        return ratio_db(errors, power), taps.saturations + int(saturated.sum())
+
+    def _assess_accuracy(self, findings: Findings) -> None:
+        plan, core = self.design.plan, self.blueprint
+        (sqnr_db, saturations), (output_db, clipped) = self._quantised, self._through()
+        count = _scattered_samples(self.design).size
+        among = f"of all taps at the quantised frequencies, at {count} times spread over the fading"
+        usual_db = 60.0 + 6 * (core.inner_format.bits - 24)
+        if self.design.noises:
+            usual_db = min(usual_db, 60.0 + 6 * (core.state_format.bits - 28))
+        self.check_noise(findings, sqnr_db, usual_db, saturations + clipped, among)
+        findings.measure("output_sqnr_db", _OUTPUT_LABEL, output_db, "dB")
+        # An interpolated tap is rounded again. The output's own 16 bits leave 78 dB of a signal
+        # that is 20 dB under full scale.
+        taps_db = sqnr_db - 2.2 * (plan.interval > 1)
+        parts_db = [taps_db, plan.interpolation_db, 78 + min(self.settings.gain_db, 0)]
+        expected_db = -10 * np.log10(np.sum(10 ** (-np.array(parts_db) / 10)))
+        detail = (
+            "noise at -20 dBFS, against floating point on the same taps; the limit is 3 dB under "
+            "what the taps, the interpolation and the output's 16 bits add up to"
+        )
+        findings.checks.append(
+            limit_check(
+                "output_sqnr", _OUTPUT_LABEL, output_db, "at_least", expected_db - 3, "dB", detail
+            )
+        )
+        if output_db < (self.settings.target_sqnr_db or 0):
+            findings.warnings.append(
+                f"The target is for the taps. The output reaches {output_db:.1f} dB, because the "
+                "interpolation and its own 16 bits add their errors."
+            )
+        if plan.interval > 1 and plan.interpolation_db < 200:
+            findings.measure(
+                "interpolation_db", "Interpolation accuracy", plan.interpolation_db, "dB"
+            )
+
+    def assess(self) -> Findings:
+        findings, design, plan = Findings(), self.design, self.design.plan
+        rays, rate = design.rays, design.sample_rate_hz
+        self._assess_accuracy(findings)
+        findings.measure("fading_rate_hz", "Fading rate", rate / plan.interval, "Hz")
+        OneTap(design, self.model).assess(findings)
+        self._frequencies.assess(findings)
+        powers, remedy = rays.powers().mean(axis=(0, 1)), "A higher sample rate gives a finer grid."
+        assess_grid(
+            findings, rays.delays_s, powers, plan.delays / rate, plan.tap_of_path, rate, remedy
+        )
+        if self.model.cascades:
+            designs = {each.poles.tobytes(): each for each in self.model.cascades}
+            assess_cascades(findings, list(designs.values()))
+            findings.notes.append(
+                "The core has a noise source of its own: its fading has the scenario's statistics, "
+                "but not the samples of a simulation."
+            )
+        return findings
+
+    def assess_simulation(self, log: str, findings: Findings) -> None:
+        counted = re.search(r"CLOCKS: (\d+) for (\d+) samples, and (\d+)", log)
+        assert counted is not None
+        (clocks, samples, one_pass), plan = map(int, counted.groups()), self.design.plan
+        # A short run may end before the generator has had to keep up.
+        each = max(clocks / samples, one_pass / plan.interval)
+        findings.measure("clocks_per_sample", "Clocks per sample, counted", each)
+        detail = (
+            f"{clocks} clocks for {samples} samples, and {one_pass} for the fading of "
+            f"{plan.interval}; the limit is what {figure(plan.clock_hz, 'Hz', 9)} gives"
+        )
+        findings.checks.append(
+            limit_check(
+                "real_time",
+                "Clocks per sample",
+                each,
+                "at_most",
+                plan.clocks_per_sample,
+                "",
+                detail,
+            )
+        )
+
+    def described(self) -> dict[str, Any]:
+        core, plan = self.blueprint, self.design.plan
+        room = [core.taps, 2**core.delay_bits - 1, core.cisoids, core.sources, core.sections]
+        return {
+            "output": {"q_format": str(IQ_FORMAT)} | asdict(IQ_FORMAT),
+            "tap_format": str(QFormat(core.word_bits, core.word_bits - 1 - self.design.exponent)),
+            "fading_interval": plan.interval,
+            "delays_samples": plan.delays.tolist(),
+            "registers": [each._asdict() for each in REGISTERS],
+            "tables": list(TABLES),
+            "same_core": {
+                "core": "emulator",
+                "clock_hz": plan.clock_hz,
+                "word_bits": core.word_bits,
+                "phase_bits": core.phase_bits,
+                "segments": 2**core.segment_bits,
+                "degree": core.degree,
+            }
+            | {name: size for name, size in zip(CAPACITIES, room, strict=True) if size},
+            "rounding": "to the nearest, halves up; the phase is truncated; a pole's product is "
+            "cut towards zero",
+            "saturation": "phases wrap; sources, noises, taps and the output saturate",
+        }

@@ -1,0 +1,200 @@
+"""The tap grid, the clock, the fading rate and the size of the core, or why there are none."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from channels_core.arrays import Floats, Integers
+from channels_core.errors import InputError, Problem
+from channels_core.fading.noise_design import power_lines
+from channels_core.hardware import settings as limits
+from channels_core.hardware.emulator.layout import LONGEST_INTERVAL, PERIOD_BITS, pass_clocks
+from channels_core.hardware.filters.cascade import INTERPOLATOR_SECTIONS
+from channels_core.hardware.settings import BundleSettings
+from channels_core.rays import RayTable
+from channels_core.recipes import Noise
+from channels_core.specs.quantities import format_quantity, rounded
+
+USUAL_CLOCK_HZ = 122.88e6
+_NOISE_MARGIN_DB = 15  # a faster rate than this needs only makes the filter's poles sharper
+_SLOWEST_DEGREE = 3  # planned for, so that a search over word lengths keeps one fading rate
+
+
+class Plan(NamedTuple):
+    clock_hz: float
+    clocks_per_sample: int
+    interval: int  # samples from one instant of the fading to the next
+    interpolation_db: float
+    delays: Integers  # [tap], in samples
+    tap_of_path: Integers
+    size: dict[str, int]  # the parameters of the core that no word length changes
+
+
+def noises_of(rays: RayTable) -> list[Noise]:
+    """Of the first sources."""
+    return [rays.recipe.noises[index] for index in rays.recipe.noise_of] if rays.recipe else []
+
+
+def noise_lines(noise: Noise, sample_rate_hz: float) -> tuple[Floats, Floats]:
+    """Its spectrum: evenly spaced frequencies, and the power at each."""
+    turns, powers = power_lines(noise)
+    return turns * sample_rate_hz / (noise.up * noise.hold), powers
+
+
+def _fourth_moment(rays: RayTable, sample_rate_hz: float) -> float:
+    """Of the Doppler shifts in turns per sample, weighted by power."""
+    weights = (
+        np.mean(np.abs(rays.mixing) ** 2, axis=(0, 1))[rays.source] * abs(rays.amplitudes) ** 2
+    )
+    fourth = rays.doppler_hz**4
+    if rays.recipe:
+        spectra = [noise_lines(each, sample_rate_hz) for each in rays.recipe.noises]
+        for ray in np.flatnonzero(rays.source < len(rays.recipe.noise_of)):
+            shifts, powers = spectra[rays.recipe.noise_of[rays.source[ray]]]
+            fourth[ray] = (shifts + rays.doppler_hz[ray]) ** 4 @ powers
+    return float(np.average(fourth, weights=weights)) / sample_rate_hz**4
+
+
+def _accuracy_db(fourth_moment: float, interval: int) -> float:
+    """A straight line between two instants of exp(j w t) is off by w^2 t (1 - t) / 2, whose mean
+    square over the samples is w^4 (1 - interval^-4) / 120."""
+    error = (2 * math.pi) ** 4 * fourth_moment * (interval**4 - 1) / 120
+    return -10 * math.log10(error + 1e-30)
+
+
+def _longest_interval(fourth_moment: float, accuracy_db: float) -> int:
+    room = 120 * 10 ** (-accuracy_db / 10) / ((2 * math.pi) ** 4 * fourth_moment + 1e-300)
+    return int(min((room + 1) ** 0.25, LONGEST_INTERVAL))
+
+
+def _grid(rays: RayTable, sample_rate_hz: float) -> tuple[Integers, Integers]:
+    nearest = np.floor(np.minimum(rays.delays_s * sample_rate_hz, 2.0**62) + 0.5)
+    return np.unique(nearest.astype(np.int64), return_inverse=True)
+
+
+def _sections(noises: list[Noise], interval: int, augment: bool) -> int:
+    return sum(
+        len(each.poles) + 2 * augment + INTERPOLATOR_SECTIONS * (each.up * each.hold > interval)
+        for each in noises
+    )
+
+
+def _intervals(noises: list[Noise], longest: int) -> list[int]:
+    """A noise's low rate must be a whole share of the fading rate."""
+    totals = [each.up * each.hold for each in noises]
+    common = math.gcd(*totals)
+    small = [k for k in range(1, math.isqrt(common) + 1) if not common % k]
+    found = sorted({*small, *(common // k for k in small)})
+    return [k for k in found if k <= longest and max(totals) // k < 2**PERIOD_BITS]
+
+
+def _timing(
+    rays: RayTable, rate_hz: float, settings: BundleSettings
+) -> tuple[float, int, int, float]:
+    """The fading is made as often as the clock allows."""
+    moment, noises = _fourth_moment(rays, rate_hz), noises_of(rays)
+    longest = _longest_interval(moment, settings.interpolation_db)
+    allowed = _intervals(noises, longest) if noises else [longest]
+    if not allowed:
+        raise InputError(
+            "got noise filters whose rates lie too far apart for one core; allowed: the soc "
+            "generator"
+        )
+
+    def clocks(interval: int) -> int:
+        sections = _sections(noises, interval, settings.augment)
+        return pass_clocks(rays.source.size, sections, _SLOWEST_DEGREE)
+
+    fewest = -(-clocks(allowed[-1]) // allowed[-1])
+    clock_hz = settings.clock_hz or max(USUAL_CLOCK_HZ, fewest * rate_hz)
+    per_sample = int(clock_hz / rate_hz * (1 + 1e-12))
+    if per_sample < fewest:
+        needed = f"allowed: {rounded(fewest * rate_hz, 'Hz', math.ceil)} or more"
+        if per_sample:
+            reached = _accuracy_db(moment, -(-clocks(allowed[-1]) // per_sample))
+            slower = 10 ** ((reached - settings.interpolation_db) / 40)
+            needed += (
+                f". At this clock a pass of {clocks(allowed[-1])} clocks comes so seldom that the "
+                f"interpolation is good to {reached:.0f} dB at best, not "
+                f"{settings.interpolation_db:g}. "
+                f"What would fit: a pass of {allowed[-1] * per_sample} clocks, so fewer cisoids "
+                f"or paths"
+            ) + f", or {math.floor(100 * slower)}% of the Doppler" * (not noises)
+        else:
+            needed += f". What would fit: a sample_rate_hz up to {format_quantity(clock_hz, 'Hz')}"
+        raise InputError.at("clock_hz", f"got {format_quantity(clock_hz, 'Hz')}; {needed}")
+    if noises:
+        ample = _longest_interval(moment, settings.interpolation_db + _NOISE_MARGIN_DB)
+        in_time = [k for k in allowed if clocks(k) <= k * per_sample]
+        interval = max((k for k in in_time if k <= ample), default=in_time[0])
+    else:
+        interval = -(-clocks(1) // per_sample)
+    return clock_hz, per_sample, interval, _accuracy_db(moment, interval)
+
+
+def _rate_that_fits(rays: RayTable, rate_hz: float, taps: int, delay: int) -> str:
+    """On a coarser grid the paths take fewer taps and samples."""
+    for step in range(1, 4000):
+        lower = float(f"{rate_hz * 0.99**step:.3g}")
+        if (grid := _grid(rays, lower)[0]).size <= taps and grid[-1] <= delay:
+            return f"a sample_rate_hz of {format_quantity(lower, 'Hz')}"
+    return "fewer or shorter paths"
+
+
+def _check_size(rays: RayTable, rate_hz: float, needs: list[int], settings: BundleSettings) -> None:
+    most = [limits.MOST_TAPS, 2**limits.MOST_DELAY_BITS - 1, *[limits.MOST_ROWS] * 3]
+    stated = [getattr(settings, name) for name in limits.CAPACITIES]
+    room = [limit if given is None else given for given, limit in zip(stated, most, strict=True)]
+    if all(np.less_equal(needs, room)):
+        return
+    sources = rays.path.size
+    coarser = _rate_that_fits(rays, rate_hz, room[0], room[1])
+    instead = [
+        coarser,
+        coarser,
+        f"{room[2] // sources} cisoids for each of its {sources} sources"
+        if rays.source.size > sources and room[2] >= sources
+        else f"{room[2]} rays",
+        f"{room[3] / sources:.0%} of its paths, links or rays",
+        f"{room[4] // max(len(noises_of(rays)), 1)} sections for each noise, or the soc generator",
+    ]
+    raise InputError(
+        [
+            Problem(
+                name,
+                f"{'no core has over' if given is None else 'got'} {has}, and this scenario needs "
+                f"{need}. What would fit: {other}",
+            )
+            for name, given, has, need, other in zip(
+                limits.CAPACITIES, stated, room, needs, instead, strict=True
+            )
+            if need > has
+        ]
+    )
+
+
+def plan(rays: RayTable, rate_hz: float, settings: BundleSettings) -> Plan:
+    clock_hz, per_sample, interval, accuracy_db = _timing(rays, rate_hz, settings)
+    delays, tap_of_path = _grid(rays, rate_hz)
+    sections = _sections(noises_of(rays), interval, settings.augment)
+    needs = [delays.size, int(delays[-1]), rays.source.size, rays.path.size, sections]
+    _check_size(rays, rate_hz, needs, settings)
+    slots = min(per_sample, wanted := settings.max_taps or delays.size)
+    taps = -(-wanted // slots) * slots
+
+    def rows(count: int) -> int:
+        return min(max(1 << (count - 1).bit_length(), limits.FEWEST_ROWS), limits.MOST_ROWS)
+
+    size = {
+        "rx": rays.shape[0],
+        "tx": rays.shape[1],
+        "slots": slots,
+        "taps": taps,
+        "delay_bits": max((settings.max_delay_samples or needs[1]).bit_length(), 1),
+        # With room for the test pattern to reach every tap.
+        "cisoids": settings.max_cisoids or rows(max(needs[2], taps + 4)),
+        "sources": settings.max_sources or rows(max(needs[3], taps)),
+        "sections": settings.max_sections or (rows(sections) if sections else 0),
+    }
+    return Plan(clock_hz, per_sample, interval, accuracy_db, delays, tap_of_path, size)

@@ -1,0 +1,1 @@
+"""Time-varying taps in the file formats of other emulators."""

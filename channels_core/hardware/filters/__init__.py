@@ -1,0 +1,1 @@
+"""The filter-based generator in fixed point, after Alimohammad."""

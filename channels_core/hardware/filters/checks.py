@@ -1,0 +1,120 @@
+"""Stability, limit cycles and signal ranges of a cascade."""
+
+import math
+
+import numpy as np
+
+from channels_core.arrays import Floats, Integers
+from channels_core.assessment.verdict import Findings
+from channels_core.fading.shaping_filter import Sections
+from channels_core.hardware.filters.cascade import augmented, first_order, ordered
+from channels_core.kernels.emulator import Cascade, run_cascade
+from channels_core.kernels.noise import white_noise
+from channels_core.report import Plot, Sheet, limit_check, series, sheet
+
+_RANGE_SAMPLES, _LONGEST_DECAY = 2**18, 2**22
+
+
+def signal_ranges(sections: Sections, samples: int = _RANGE_SAMPLES) -> dict[str, Floats]:
+    """The largest I or Q inside each section, for Gaussian noise, when every section's input is
+    scaled to lie within 1: the comparison of the paper's Table 1."""
+
+    def peak(values: np.typing.NDArray[np.complex128]) -> float:
+        return float(np.abs(values.view(float)).max())
+
+    def ranges(cascade: Sections, pole_first: bool) -> Floats:
+        x, found = white_noise(np.uint64(1), 0, samples), []
+        for zero, pole in zip(*cascade, strict=True):
+            x /= peak(x)
+            inner = first_order(x, 0, pole) if pole_first else first_order(x, zero, 0)
+            x = first_order(x, zero, pole)
+            found.append(max(peak(inner), peak(x)))
+        return np.array(found)
+
+    return {
+        "direct_form_2": ranges(sections, True),
+        "direct_form_1_ordered": ranges(ordered(sections), False),
+        "ordered_and_augmented": ranges(augmented(ordered(sections)), False),
+    }
+
+
+def range_sheet(sections: Sections) -> Sheet:
+    plain, sorted_, added = (ranges := signal_ranges(sections)).values()
+    rows = [
+        ["added zero", None, None, added[0]],
+        *zip(map(str, range(1, plain.size + 1)), plain, sorted_, added[1:-1], strict=True),
+        ["added pole", None, None, added[-1]],
+    ]
+    title = "Largest signal in each section, for an input within 1"
+    return sheet("signal_ranges", title, ["section", *ranges], rows)
+
+
+def _poles(cascade: Cascade) -> np.typing.NDArray[np.complex128]:
+    return np.asarray(cascade.poles @ [1, 1j] / 2.0 ** (cascade.coefficient_bits - 2))
+
+
+def residue(cascade: Cascade) -> int:
+    """The largest word that any section still gives, long after a start from full scale with no
+    input. Anything but 0 is a limit cycle."""
+    radius, largest = min(float(np.abs(_poles(cascade)).max()), 1 - 1e-9), 0
+    count = min(math.ceil(2 * cascade.state_bits / (1 - radius)), _LONGEST_DECAY)
+    # A section whose input has died is on its own, so each can be tried alone.
+    for k in range(cascade.shifts.size):
+        own = slice(k, k + 1)
+        for corner in ((1, 0), (-1, 1)):
+            state = np.tile(np.array(corner) * (2 ** (cascade.state_bits - 1) - 1), (1, 2, 1))
+            alone = cascade._replace(
+                zeros=cascade.zeros[own],
+                poles=cascade.poles[own],
+                shifts=cascade.shifts[own],
+                periods=np.ones(1, np.int64),
+                state=state,
+            )
+            out = run_cascade(alone, np.zeros((count, 2), np.int64))[0]
+            largest = max(largest, int(np.abs(out[-16:]).max()))
+    return largest
+
+
+def assess_cascades(findings: Findings, cascades: list[Cascade]) -> None:
+    """One of each design."""
+    radius = max(float(np.abs(_poles(each)).max()) for each in cascades)
+    inside = 1 - 2.0 ** (1 - cascades[0].coefficient_bits)
+    findings.measure("pole_margin", "Sharpest pole, from the unit circle", 1 - radius)
+    findings.checks += [
+        limit_check(
+            "stability", "Pole radius", radius, "at_most", inside, detail="of the quantised poles"
+        ),
+        limit_check(
+            "limit_cycles",
+            "Limit cycle",
+            max(map(residue, cascades)),
+            "at_most",
+            0,
+            detail="what is left in any section, in last bits, from full scale with no input",
+        ),
+    ]
+
+
+def describe_cascade(findings: Findings, cascade: Cascade, peaks: Integers) -> None:
+    poles, zeros = _poles(cascade), _poles(cascade._replace(poles=cascade.zeros))
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 181))
+    findings.plots.append(
+        Plot(
+            name="poles",
+            title="Quantised poles and zeros",
+            x_label="Real part",
+            y_label="Imaginary part",
+            view="plan",
+            series=[
+                series("Unit circle", "theory", circle.real, circle.imag),
+                series("Poles", "simulated", poles.real, poles.imag, "markers"),
+                series("Zeros", "design", zeros.real, zeros.imag, "markers"),
+            ],
+        )
+    )
+    columns = ["section", "period", "zero_radius", "pole_radius", "shift", "peak_of_full_scale"]
+    shares, numbers = peaks / 2.0 ** (cascade.state_bits - 1), range(1, peaks.size + 1)
+    rows = zip(
+        numbers, cascade.periods, abs(zeros), abs(poles), cascade.shifts, shares, strict=True
+    )
+    findings.tables.append(sheet("sections", "The sections as built", columns, rows))

@@ -1,0 +1,1 @@
+"""The sum-of-cisoids generator of one fading path."""

@@ -1,0 +1,59 @@
+"""What moving its paths to an emulator's taps does to a channel."""
+
+import numpy as np
+
+from channels_core.arrays import Floats, Integers
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.report import Plot, axis, figure, series
+from channels_core.theory.delay_profile import delay_moments
+
+BAND = 0.8  # of the sample rate
+_NOTABLE = 0.1
+
+
+def assess_grid(
+    findings: Findings,
+    delays_s: Floats,
+    powers: Floats,
+    taps_s: Floats,
+    tap_of_path: Integers,
+    sample_rate_hz: float,
+    remedy: str,
+) -> None:
+    """Paths at `delays_s` have been moved to their taps."""
+    powers, moved = powers / powers.sum(), taps_s[tap_of_path]
+    errors = np.where(powers > 0, moved - delays_s, 0)
+    wanted, spread = (delay_moments(each, powers)[1] for each in (delays_s, moved))
+    turning = -2j * np.pi * np.linspace(0, BAND / 2 * sample_rate_hz, 257)[:, None]
+    ours, theirs = (np.abs(np.exp(turning * each) @ powers) for each in (moved, delays_s))
+    findings.measure("taps", "Taps on each link", taps_s.size)
+    findings.measure("delay_error_s", "Largest delay error", np.abs(errors).max(), "s")
+    findings.measure("rms_delay_error_s", "RMS delay error", np.sqrt(powers @ errors**2), "s")
+    findings.measure("rms_delay_spread_s", "RMS delay spread of the taps", spread, "s", wanted)
+    worst = float(np.abs(ours - theirs).max())
+    findings.measure("frequency_correlation_error", "Frequency correlation error", worst)
+    if worst > _NOTABLE or (abs(spread - wanted) > _NOTABLE * wanted and worst > _NOTABLE / 10):
+        findings.warnings.append(
+            f"On its {taps_s.size} taps the delay spread is {figure(spread, 's', 3)} in place of "
+            f"{figure(wanted, 's', 3)}, and the frequency correlation is off by up to {worst:.2f}. "
+            f"{remedy}"
+        )
+    if delays_s.size == 1:
+        return
+    label, scale = axis("Delay", "s", delays_s)
+    paths_db, taps_db = power_decibels(powers), power_decibels(np.bincount(tap_of_path, powers))
+    floor = max(float(paths_db.min()) - 3, float(paths_db.max()) - 60)
+    findings.plots.append(
+        Plot(
+            name="tap_grid",
+            title="Paths and their taps",
+            x_label=label,
+            y_label="Power (dB)",
+            stem_floor=floor,
+            series=[
+                series("Paths", "theory", delays_s * scale, np.maximum(paths_db, floor), "stems"),
+                series("Taps", "simulated", taps_s * scale, np.maximum(taps_db, floor), "markers"),
+            ],
+        )
+    )

@@ -1,0 +1,135 @@
+"""Checks a bundle's sums and replays its vectors, without running anything in it."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.hardware.archive import MANIFEST_FILE, entry
+from channels_core.hardware.blueprint import Blueprint
+from channels_core.hardware.bundle import BUNDLE_VERSION
+from channels_core.hardware.chain import ChainBlueprint
+from channels_core.hardware.emulator.blueprint import EmulatorBlueprint
+from channels_core.hardware.generator.blueprint import GeneratorBlueprint
+from channels_core.hardware.settings import MOST_VECTOR_SAMPLES
+from channels_core.measurements.records import printable
+from channels_core.report import Report, limit_check
+from channels_core.specs.problems import shown
+from channels_core.specs.reading import parse_json
+from channels_core.version import __version__
+
+MAX_BUNDLE_BYTES, _MOST_FILES = 2**30, 1000
+_BLUEPRINTS = {each.core: each for each in (GeneratorBlueprint, EmulatorBlueprint, ChainBlueprint)}
+_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$)")
+
+
+def _unpack(archive: bytes) -> dict[str, bytes]:
+    """In memory. A bundle that was unpacked and zipped again with its folder is still one."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(archive)) as opened:
+            members = [
+                m for m in opened.infolist() if not (m.is_dir() or _LITTER.search(m.filename))
+            ]
+            if len(members) > _MOST_FILES or sum(m.file_size for m in members) > MAX_BUNDLE_BYTES:
+                raise InputError(f"unpacks to more than {_MOST_FILES} files or 1 GiB")
+            if any(
+                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members
+            ):
+                raise InputError("is packed by a method other than deflate")
+            files = {}
+            for member in members:
+                if (name := member.filename.replace("\\", "/")) in files:
+                    raise InputError(f"holds {printable(name[-100:])} twice")
+                with opened.open(member) as file:
+                    files[name] = file.read(member.file_size + 1)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError) as error:
+        raise InputError(f"is not a whole zip archive: {printable(str(error)[:200])}") from None
+    manifests = [name for name in files if name.rpartition("/")[2] == MANIFEST_FILE]
+    if not manifests:
+        raise InputError(f"has no {MANIFEST_FILE}, so it is not a bundle")
+    folder = min(manifests, key=len).removesuffix(MANIFEST_FILE)
+    return {
+        name[len(folder) :] if name.startswith(folder) else f"../{name}": data
+        for name, data in files.items()
+    }
+
+
+def _read_manifest(data: bytes) -> tuple[dict[str, Any], Blueprint]:
+    manifest = parse_json(data)
+    if not isinstance(manifest, dict) or "bundle_version" not in manifest:
+        raise InputError("it is not that of an FPGA bundle")
+    if manifest["bundle_version"] != BUNDLE_VERSION:
+        raise InputError.at(
+            "bundle_version",
+            f"got {shown(manifest['bundle_version'])}; this Fadeworks reads {BUNDLE_VERSION}",
+        )
+    samples = manifest.get("vector_samples")
+    for key, allowed, holds in (
+        ("core", ", ".join(_BLUEPRINTS), manifest.get("core") in tuple(_BLUEPRINTS)),
+        ("files", "an object", isinstance(manifest.get("files"), dict)),
+        ("parameters", "an object", isinstance(manifest.get("parameters"), dict)),
+        (
+            "vector_samples",
+            f"16 to {MOST_VECTOR_SAMPLES}",
+            type(samples) is int and 16 <= samples <= MOST_VECTOR_SAMPLES,
+        ),
+    ):
+        if not holds:
+            raise InputError.at(key, f"got {shown(manifest.get(key))}; allowed: {allowed}")
+    with InputError.under("parameters"):
+        parameters = {key.lower(): value for key, value in manifest["parameters"].items()}
+        return manifest, _BLUEPRINTS[manifest["core"]].parse(parameters)
+
+
+def _expect_none(findings: Findings, name: str, label: str, faults: Iterable[str]) -> None:
+    faults = [printable(each[-200:]) for each in sorted(faults)]
+    listed = ", ".join(faults[:8]) + ", ..." * (len(faults) > 8)
+    findings.checks.append(limit_check(name, label, len(faults), "at_most", 0, detail=listed))
+    findings.warnings += [f"{label}: {listed}."] * bool(faults)
+
+
+def verify_bundle(archive: bytes) -> Report:
+    files, findings = _unpack(archive), Findings()
+    try:
+        manifest, blueprint = _read_manifest(files.pop(MANIFEST_FILE))
+    except InputError as error:
+        raise error.about(MANIFEST_FILE) from None
+    sums, samples = manifest["files"], manifest["vector_samples"]
+    findings.measure("files", "Files", len(files))
+    wrong = (n for n in {*files, *sums} if n not in files or entry(files[n]) != sums.get(n))
+    _expect_none(findings, "sums", "Changed, missing or unlisted files", wrong)
+    title = f"Bundle of a {blueprint.word_bits}-bit {blueprint.core}"
+    try:
+        memories = blueprint.read(files)
+        bench = blueprint.bench(memories, samples)
+    except InputError as error:
+        _expect_none(findings, "vectors", "Memories that cannot be replayed", [str(error)])
+        return findings.report(title)
+    made = blueprint.files(memories, bench, samples)
+    differing = [name for name, data in made.items() if files.get(name) != data]
+    findings.measure("samples_replayed", "Samples replayed", len(bench.vectors[0].rows))
+    vectors = [name for name in differing if name.startswith("vectors/")]
+    _expect_none(findings, "vectors", "Vectors that the memories do not give", vectors)
+    if manifest.get("fadeworks_version") == __version__:
+        _expect_none(
+            findings,
+            "design",
+            "Other files that do not follow from them",
+            {*differing} - {*vectors},
+        )
+    else:
+        findings.notes.append("Another version made it, so only the sums vouch for its Verilog.")
+    recorded = manifest.get("verification")
+    if isinstance(recorded, dict) and recorded.get("status") == "fail":
+        findings.warnings.append("It failed a check when it was made: see its README.md.")
+    findings.notes.append(
+        "Nothing from the zip was run. The vectors were replayed on the bit-true model; sim/run.sh "
+        "replays them on the Verilog."
+    )
+    return findings.report(title)
