@@ -165,6 +165,7 @@ def build_bundle(
             "vectors": bench.vectors,
         }
     )
+    files |= {f"{each.name}.csv": each.to_csv().encode() for each in report.tables}
     files |= recordings(bench.vectors, scenario.sample_rate_hz) | {
         "README.md": render(f"readmes/{blueprint.core}.md", context),
         REPORT_FILE: report.model_dump_json().encode(),

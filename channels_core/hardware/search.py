@@ -54,7 +54,7 @@ class Search(NamedTuple):
                         [c.sqnr_db for c in front],
                     ),
                     series("Target", "scene", ends, [self.target_db] * 2),
-                    series("Chosen", "simulated", [chosen.cost], [chosen.sqnr_db], "markers"),
+                    series("Chosen", "simulated", [chosen.cost], [chosen.sqnr_db], "stems"),
                 ],
                 caption="The cost counts multipliers and memories as if they were built of LUTs.",
             )

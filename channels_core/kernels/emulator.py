@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from channels_core.arrays import Integers, Words
-from channels_core.kernels.fixed_point import round_off, saturate, sinusoids
+from channels_core.kernels.fixed_point import locate, round_off, saturate
 from channels_core.kernels.jit import kernel
 
 ENDS_SOURCE, ENDS_TAP, TAKES_NOISE = 1, 2, 4
@@ -50,21 +51,55 @@ def _close(real: int, imag: int, bits: int) -> tuple[int, int, int]:
 
 
 @kernel()
+def _sum_cisoids(fading: Fading, cosine: NDArray[np.int32], instants: Words, out: Integers) -> None:
+    """Adds to out[source, 2, instant], with guard bits. Each step is a loop over the instants on
+    32-bit words, which vectorises."""
+    count, bits, segments = instants.size, fading.word_bits, cosine.shape[1]
+    places, offsets = np.empty((2, count), np.uint32), np.empty(count, np.int32)
+    values, source = np.empty((2, count), np.int32), 0
+    for n in range(fading.marks.size):
+        step, gain_i, gain_q = (
+            fading.steps[n],
+            np.int32(fading.gains[n, 0]),
+            np.int32(fading.gains[n, 1]),
+        )
+        for at in range(count):
+            segment, offsets[at] = locate(step * instants[at], fading.segment_bits, bits)
+            places[0, at], places[1, at] = segment, (segment - segments // 4) & (segments - 1)
+        for part in range(2):
+            value, place = values[part], places[part]
+            for at in range(count):
+                value[at] = cosine[-1, place[at]]
+            for power in range(len(cosine) - 2, -1, -1):
+                row = cosine[power]
+                for at in range(count):
+                    value[at] = round_off(np.int64(value[at]) * offsets[at], bits - 1)
+                for at in range(count):
+                    value[at] += row[place[at]]
+        real, imag = out[source, 0], out[source, 1]
+        for at in range(count):
+            i, q = _term(int(gain_i), int(gain_q), values[0, at], values[1, at], bits - 2)
+            real[at] += i
+            imag[at] += q
+        source += fading.marks[n] & ENDS_SOURCE
+
+
+@kernel()
 def make_taps(fading: Fading, instants: Words, noises: Integers) -> tuple[Integers, int]:
     """[instant, tap, link, 2] from noises[instant, noise, 2], and the count of saturations."""
     word, inner, marks, weights = fading.word_bits, fading.inner_bits, fading.marks, fading.weights
     links, saturations = weights.shape[1], 0
     out = np.zeros((instants.size, np.count_nonzero(marks & ENDS_TAP), links, 2), np.int64)
+    block = min(max(2**20 // len(weights), 8), 256)
+    sums, marks = np.empty((len(weights), 2, block), np.int64), marks[marks & ENDS_SOURCE != 0]
+    cosine = fading.cosine.astype(np.int32)
     for at in range(instants.size):
-        real = imag = source = tap = noise = 0
+        if at % block == 0:
+            sums[:] = 0
+            _sum_cisoids(fading, cosine, instants[at : at + block], sums)
+        tap = noise = 0
         for n in range(marks.size):
-            phase = fading.steps[n] * instants[at]
-            cosine, sine = sinusoids(fading.cosine, phase, fading.segment_bits, word)
-            i, q = _term(fading.gains[n, 0], fading.gains[n, 1], cosine, sine, word - 2)
-            real, imag = real + i, imag + q
-            if not marks[n] & ENDS_SOURCE:
-                continue
-            real, imag, clipped = _close(real, imag, inner)
+            real, imag, clipped = _close(sums[n, 0, at % block], sums[n, 1, at % block], inner)
             if fading.state_bits:
                 by_i, by_q = (1 << (fading.state_bits - 1)) - 1, 0
                 if marks[n] & TAKES_NOISE:
@@ -74,7 +109,7 @@ def make_taps(fading: Fading, instants: Words, noises: Integers) -> tuple[Intege
                 real, imag, clipped = _close(i, q, inner)
             saturations += clipped
             for link in range(links):
-                by_i, by_q = weights[source, link, 0], weights[source, link, 1]
+                by_i, by_q = weights[n, link, 0], weights[n, link, 1]
                 i, q = _term(real, imag, by_i, by_q, 2 * inner - word - 1)
                 i, q = i + out[at, tap, link, 0], q + out[at, tap, link, 1]
                 if marks[n] & ENDS_TAP:
@@ -82,7 +117,6 @@ def make_taps(fading: Fading, instants: Words, noises: Integers) -> tuple[Intege
                     saturations += clipped
                 out[at, tap, link, 0], out[at, tap, link, 1] = i, q
             tap += int(marks[n] & ENDS_TAP != 0)
-            real, imag, source = 0, 0, source + 1
     return out, saturations
 
 

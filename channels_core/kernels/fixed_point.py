@@ -43,13 +43,11 @@ def _horner(cosine: Integers, segment: int, offset: int, word_bits: int) -> int:
 
 
 @kernel(inline=True)
-def sinusoids(cosine: Integers, phase: np.uint64, segment_bits: int, bits: int) -> tuple[int, int]:
-    """The cosine and sine of a phase in 2^-64 turns."""
-    segments, segment = cosine.shape[1], int(np.int64(phase >> np.uint64(64 - segment_bits)))
+def locate(phase: np.uint64, segment_bits: int, bits: int) -> tuple[int, int]:
+    """The segment of a phase in 2^-64 turns, and the offset from its centre."""
     within = (phase << np.uint64(segment_bits)) >> np.uint64(64 - bits)
-    offset = int(np.int64(within)) - (1 << (bits - 1))
-    earlier = (segment - segments // 4) & (segments - 1)  # a quarter turn
-    return _horner(cosine, segment, offset, bits), _horner(cosine, earlier, offset, bits)
+    segment = phase >> np.uint64(64 - segment_bits)
+    return int(np.int64(segment)), int(np.int64(within)) - (1 << (bits - 1))
 
 
 @kernel()
@@ -65,7 +63,7 @@ def evaluate_cosine(
 @kernel()
 def run_datapath(datapath: Datapath, indices: Words) -> Integers:
     """[sample, I | Q | overflow] at the given sample numbers."""
-    bits = datapath.word_bits
+    bits, cosine, segments = datapath.word_bits, datapath.cosine, datapath.cosine.shape[1]
     out = np.zeros((indices.size, 3), np.int64)
     for i in range(indices.size):
         real, imag = 0, 0
@@ -73,12 +71,14 @@ def run_datapath(datapath: Datapath, indices: Words) -> Integers:
             # Aligned to the top of 64 bits, the phase wraps by itself.
             phase = datapath.phases[n] + datapath.steps[n] * indices[i]
             phase <<= np.uint64(64 - datapath.phase_bits)
-            cosine, sine = sinusoids(datapath.cosine, phase, datapath.segment_bits, bits)
+            segment, offset = locate(phase, datapath.segment_bits, bits)
+            # The sine is the cosine a quarter turn earlier.
+            earlier = (segment - segments // 4) & (segments - 1)
             gain, shift = datapath.gains[n], datapath.product_shift
             if n == datapath.steps.size - 1:
                 shift -= datapath.last_shift
-            real += round_off(gain * cosine, shift)
-            imag += round_off(gain * sine, shift)
+            real += round_off(gain * _horner(cosine, segment, offset, bits), shift)
+            imag += round_off(gain * _horner(cosine, earlier, offset, bits), shift)
         for column, total in enumerate((real, imag)):
             rounded = round_off(total, datapath.guard_bits)
             out[i, column] = saturate(rounded, bits)

@@ -123,7 +123,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
 
     press(page, "Build FPGA bundle")
     expect(page.get_by_text("The Verilog was simulated for this bundle")).to_be_visible()
-    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(3)
+    expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(7)
     picture(page, "bundle")
     with zipfile.ZipFile(download(page, "Download bundle", tmp_path)) as bundle:
         bundle.extractall(tmp_path)
@@ -131,7 +131,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
 
     page.get_by_role("link", name="Scenario, revision 1").click()
     expect(page.locator("pre")).to_contain_text('"sample_rate_hz": 30720000')
-    page.get_by_text("Word lengths").click()
+    page.get_by_text("Core, word lengths and size").click()
     picture(page, "scenario")
 
 

@@ -40,14 +40,15 @@ def test_a_bundle_holds_the_rays_that_were_simulated(api, icarus):
 
 
 def test_a_scenarios_name_reaches_no_file_of_a_bundle_or_an_export(api):
-    scenario = api.scenario("*/ `rm x` $(NAMED) ../NAMED", model="tdl", profile="EPA")
-    for operation, name, settings in (
+    name, document = "*/ `rm x` $(NAMED) ../NAMED", {"model": "tdl", "profile": "EPA"}
+    scenario = api.post("scenarios/", team="rest", name=name, description=name, document=document)
+    for operation, file, settings in (
         ("bundle", "bundle.zip", {"synthesise": False}),
         ("export", "taps.zip", {"target": "vrtsim"}),
     ):
         job = api.wait(api.submit(scenario, operation, settings=settings))
         assert job["verdict"] == "pass"
-        assert b"NAMED" not in api.download(job, name)  # its files are stored, not deflated
+        assert b"NAMED" not in api.download(job, file)  # its files are stored, not deflated
 
 
 def test_a_large_upload_goes_through_a_channel(api, tmp_path):

@@ -77,8 +77,10 @@ def _simulate(work: Work, settings: SimulationSettings) -> Outcome:
 
 def _packed(make: Callable[..., Bundle], name: str, work: Work, settings: Spec) -> Outcome:
     bundle = make(work.scenario, work.rays, settings, work.progress)
-    (work.directory / name).write_bytes(bundle.archive)
-    return work.finish(bundle.report, name)
+    tables = {f"{each.name}.csv": each.to_csv().encode() for each in bundle.report.tables}
+    for file, content in ({name: bundle.archive} | tables).items():
+        (work.directory / file).write_bytes(content)
+    return work.finish(bundle.report, name, *tables)
 
 
 def _apply(work: Work, settings: ApplySettings) -> Outcome:

@@ -117,7 +117,7 @@ def test_the_papers_frequency_resolution():
     [
         ({"phase_bits": 24}, {"frequency_error"}),
         ({"segments": 16, "degree": 1}, {"sqnr"}),
-        ({"integer_bits": 2}, {"sqnr", "overflows"}),
+        ({"integer_bits": 2}, {"sqnr", "overflows", "level_crossing_rate", "fade_duration"}),
     ],
 )
 def test_each_check_can_fail(settings, failed):
