@@ -23,6 +23,7 @@ class Frequencies:
     tap: Integers  # [cisoid]
     rate_hz: Fraction  # of the accumulators
     bits: int
+    noise_hz: float = 0.0  # the largest RMS Doppler of a noise that a cisoid shifts
 
     @cached_property
     def steps(self) -> Words:
@@ -43,7 +44,8 @@ class Frequencies:
     @cached_property
     def limit_hz(self) -> float:
         """Two cisoids of a tap, rounded to one frequency, would change its power for good."""
-        fastest, order = np.abs(self.doppler_hz).max(), np.lexsort((self.doppler_hz, self.tap))
+        fastest = max(np.abs(self.doppler_hz).max(), self.noise_hz)
+        order = np.lexsort((self.doppler_hz, self.tap))
         gaps = np.diff(self.doppler_hz[order])[np.diff(self.tap[order]) == 0]
         return float(min(_LIMIT * fastest, gaps[gaps > _ALIKE * fastest].min(initial=np.inf) / 10))
 

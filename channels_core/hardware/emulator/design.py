@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from channels_core.arrays import Complexes, Floats, Integers, Words
 from channels_core.hardware.emulator import layout
 from channels_core.hardware.emulator.layout import Layout, Setup
-from channels_core.hardware.emulator.planning import Plan, noises_of, plan
+from channels_core.hardware.emulator.planning import Plan, noise_lines, noises_of, plan
 from channels_core.hardware.filters.cascade import CREST, FloatCascade, seed_words
 from channels_core.hardware.frequencies import Frequencies
 from channels_core.hardware.settings import BundleSettings
@@ -101,7 +101,14 @@ class Design:
 
     def frequencies(self, bits: int) -> Frequencies:
         rate = Fraction(self.sample_rate_hz) / self.plan.interval
-        return Frequencies(self.rays.doppler_hz[self.order], self.tap[self.source], rate, bits)
+        shifts = self.rays.doppler_hz[self.order]
+        return Frequencies(shifts, self.tap[self.source], rate, bits, self._noise_hz)
+
+    @cached_property
+    def _noise_hz(self) -> float:
+        noises = self.rays.recipe.noises if self.rays.recipe else []
+        spectra = (noise_lines(each, self.sample_rate_hz) for each in noises)
+        return max((math.sqrt(shifts**2 @ powers) for shifts, powers in spectra), default=0.0)
 
     def words(self, core: Layout, steps: Words) -> dict[str, Any]:
         marks = np.zeros(self.source.size, np.int64)

@@ -42,7 +42,7 @@ def noise_lines(noise: Noise, sample_rate_hz: float) -> tuple[Floats, Floats]:
     return turns * sample_rate_hz / (noise.up * noise.hold), powers
 
 
-def _fourth_moment(rays: RayTable, sample_rate_hz: float) -> float:
+def _fourth_moment(rays: RayTable, sample_rate_hz: float, only_noise: bool = False) -> float:
     """Of the Doppler shifts in turns per sample, weighted by power."""
     weights = (
         np.mean(np.abs(rays.mixing) ** 2, axis=(0, 1))[rays.source] * abs(rays.amplitudes) ** 2
@@ -53,6 +53,7 @@ def _fourth_moment(rays: RayTable, sample_rate_hz: float) -> float:
         for ray in np.flatnonzero(rays.source < len(rays.recipe.noise_of)):
             shifts, powers = spectra[rays.recipe.noise_of[rays.source[ray]]]
             fourth[ray] = (shifts + rays.doppler_hz[ray]) ** 4 @ powers
+        weights = weights * ((rays.source < len(rays.recipe.noise_of)) | (not only_noise))
     return float(np.average(fourth, weights=weights)) / sample_rate_hz**4
 
 
@@ -125,7 +126,9 @@ def _timing(
             needed += f". What would fit: a sample_rate_hz up to {format_quantity(clock_hz, 'Hz')}"
         raise InputError.at("clock_hz", f"got {format_quantity(clock_hz, 'Hz')}; {needed}")
     if noises:
-        ample = _longest_interval(moment, settings.interpolation_db + _NOISE_MARGIN_DB)
+        # A strong, slow line of sight must not hide the error of the noise that makes the fades.
+        sharper = max(moment, _fourth_moment(rays, rate_hz, only_noise=True))
+        ample = _longest_interval(sharper, settings.interpolation_db + _NOISE_MARGIN_DB)
         in_time = [k for k in allowed if clocks(k) <= k * per_sample]
         interval = max((k for k in in_time if k <= ample), default=in_time[0])
     else:

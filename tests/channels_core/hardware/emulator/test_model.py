@@ -8,7 +8,7 @@ from channels_core.errors import InputError
 from channels_core.hardware.emulator.layout import IQ_FORMAT
 from channels_core.hardware.emulator.model import Model
 from tests.support.bundles import core_of, statuses
-from tests.support.scenarios import flat, mimo, model, tdl
+from tests.support.scenarios import flat, mimo, model, tdl, von_mises
 
 RATE = 30.72e6
 ON_THE_GRID = {"delays_s": [0, 3 / RATE, 4 / RATE, 90 / RATE], "powers_db": [0, -3, -20, -6]}
@@ -165,3 +165,8 @@ def test_a_flat_path_that_a_generator_cannot_make_in_time_gets_the_emulator():
     scenario = flat(sample_rate_hz=RATE)
     assert core_of(scenario).clock_hz == 32 * RATE
     assert core_of(scenario, clock_hz=122.88e6).blueprint.core == "emulator"
+
+
+@pytest.mark.parametrize("keys", [{"spectrum": von_mises(1000, 90)}, {"k_factor": 1e4}])
+def test_a_noise_that_is_centred_on_0_hz_or_far_under_its_line_of_sight_passes(keys):
+    assert statuses(core_of(flat(generator="filter", **keys)).assess()) == {}
