@@ -120,12 +120,12 @@ class ChainCore(Core):
         )
         if ((self._fixed.transitions == 0) & (self._chain.transitions > 0)).any():
             rarest = self._chain.transitions[self._chain.transitions > 0].min()
+            needed = math.ceil(1 - math.log2(rarest * _PROBABILITY_LIMIT))
             raise InputError.at(
                 "probability_bits",
                 f"got {bits}, in which a transition of {rarest:.2g} is lost. What would fit: "
-                f"{math.ceil(1 - math.log2(rarest * _PROBABILITY_LIMIT))} bits, of 32 at most, "
-                f"or a "
-                "lower sample_rate_hz",
+                + f"{needed} bits, or " * (needed <= 32)
+                + "a lower sample_rate_hz",
             )
 
     def described(self) -> dict[str, Any]:

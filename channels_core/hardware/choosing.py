@@ -17,6 +17,8 @@ from channels_core.models.markov.scenario import MarkovScenario
 from channels_core.rays import RayTable
 from channels_core.specs.quantities import format_quantity, rounded
 
+_FEWEST_CISOIDS = 4  # that a flat scenario may ask for
+
 
 def _check_clock(settings: BundleSettings, needed_hz: float, instead: str) -> None:
     if settings.clock_hz and settings.clock_hz < needed_hz:
@@ -64,7 +66,9 @@ def _maker(
         )
     settings.refuse("generator", *EMULATOR_ONLY)
     fitting = int((settings.clock_hz or 0) // rate_hz)
-    _check_clock(settings, needed_hz, f"{fitting} cisoids, or core=emulator, which interpolates")
+    fewer = f"{fitting} cisoids, counting a line of sight, or " * (fitting > _FEWEST_CISOIDS)
+    instead = fewer + "core=emulator, which interpolates" if fitting else "a lower sample_rate_hz"
+    _check_clock(settings, needed_hz, instead)
     return partial(FixedPointGenerator, rays, rate_hz, settings)
 
 

@@ -18,6 +18,7 @@ from channels_core.specs.quantities import format_quantity, rounded
 
 USUAL_CLOCK_HZ = 122.88e6
 _NOISE_MARGIN_DB = 15  # a faster rate than this needs only makes the filter's poles sharper
+_FEWEST_CISOIDS, _FEWEST_SECTIONS = 8, 2  # that a scenario may ask for
 _SLOWEST_DEGREE = 3  # planned for, so that a search over word lengths keeps one fading rate
 
 
@@ -90,6 +91,42 @@ def _intervals(noises: list[Noise], longest: int) -> list[int]:
     return [k for k in found if k <= longest and max(totals) // k < 2**PERIOD_BITS]
 
 
+def _per_sample(clock_hz: float, rate_hz: float) -> int:
+    return int(clock_hz / rate_hz * (1 + 1e-12))
+
+
+def _at_this_clock(
+    rays: RayTable,
+    clock_hz: float,
+    rate_hz: float,
+    interval: int,
+    clocks: int,
+    settings: BundleSettings,
+) -> str:
+    """What would fit a clock that is too slow for a pass of `clocks` in every `interval`."""
+    per_sample, noises = _per_sample(clock_hz, rate_hz), noises_of(rays)
+    moment = _fourth_moment(rays, rate_hz)
+    if not per_sample:
+        longest = _longest_interval(moment * (rate_hz / clock_hz) ** 4, settings.interpolation_db)
+        if noises or longest < clocks:
+            return ". A sample takes at least one clock"
+        return f". What would fit: a sample_rate_hz up to {format_quantity(clock_hz, 'Hz')}"
+    reached = _accuracy_db(moment, -(-clocks // per_sample))
+    percent = 100 * 10 ** ((reached - settings.interpolation_db) / 40)
+    step = 10.0 ** (math.floor(math.log10(percent)) - 1)
+    fitting = [f"a pass of {interval * per_sample} clocks, so fewer cisoids or paths"] * (
+        interval * per_sample >= pass_clocks(_FEWEST_CISOIDS, 0, _SLOWEST_DEGREE)
+    )
+    fitting += [
+        "less Doppler" if noises else f"{math.floor(percent / step) * step:.2g}% of the Doppler"
+    ]
+    accuracy = f"is good to {reached:.0f} dB at best, not" if reached > 0 else "falls far short of"
+    return (
+        f". At this clock a pass of {clocks} clocks comes so seldom that the interpolation "
+        f"{accuracy} {settings.interpolation_db:g} dB. What would fit: {', or '.join(fitting)}"
+    )
+
+
 def _timing(
     rays: RayTable, rate_hz: float, settings: BundleSettings
 ) -> tuple[float, int, int, float]:
@@ -109,22 +146,14 @@ def _timing(
 
     fewest = -(-clocks(allowed[-1]) // allowed[-1])
     clock_hz = settings.clock_hz or max(USUAL_CLOCK_HZ, fewest * rate_hz)
-    per_sample = int(clock_hz / rate_hz * (1 + 1e-12))
+    per_sample = _per_sample(clock_hz, rate_hz)
     if per_sample < fewest:
-        needed = f"allowed: {rounded(fewest * rate_hz, 'Hz', math.ceil)} or more"
-        if per_sample:
-            reached = _accuracy_db(moment, -(-clocks(allowed[-1]) // per_sample))
-            slower = 10 ** ((reached - settings.interpolation_db) / 40)
-            needed += (
-                f". At this clock a pass of {clocks(allowed[-1])} clocks comes so seldom that the "
-                f"interpolation is good to {reached:.0f} dB at best, not "
-                f"{settings.interpolation_db:g}. "
-                f"What would fit: a pass of {allowed[-1] * per_sample} clocks, so fewer cisoids "
-                f"or paths"
-            ) + f", or {math.floor(100 * slower)}% of the Doppler" * (not noises)
-        else:
-            needed += f". What would fit: a sample_rate_hz up to {format_quantity(clock_hz, 'Hz')}"
-        raise InputError.at("clock_hz", f"got {format_quantity(clock_hz, 'Hz')}; {needed}")
+        raise InputError.at(
+            "clock_hz",
+            f"got {format_quantity(clock_hz, 'Hz')}; allowed: "
+            f"{rounded(fewest * rate_hz, 'Hz', math.ceil)} or more"
+            + _at_this_clock(rays, clock_hz, rate_hz, allowed[-1], clocks(allowed[-1]), settings),
+        )
     if noises:
         # A strong, slow line of sight must not hide the error of the noise that makes the fades.
         sharper = max(moment, _fourth_moment(rays, rate_hz, only_noise=True))
@@ -138,8 +167,11 @@ def _timing(
 
 def _rate_that_fits(rays: RayTable, rate_hz: float, taps: int, delay: int) -> str:
     """On a coarser grid the paths take fewer taps and samples."""
+    # With a margin: the scenario's largest Doppler shift may lie beyond that of any ray.
+    lowest = 2.2 * np.abs(rays.doppler_hz).max()
     for step in range(1, 4000):
-        lower = float(f"{rate_hz * 0.99**step:.3g}")
+        if (lower := float(f"{rate_hz * 0.99**step:.3g}")) < lowest:
+            break
         if (grid := _grid(rays, lower)[0]).size <= taps and grid[-1] <= delay:
             return f"a sample_rate_hz of {format_quantity(lower, 'Hz')}"
     return "fewer or shorter paths"
@@ -151,16 +183,18 @@ def _check_size(rays: RayTable, rate_hz: float, needs: list[int], settings: Bund
     room = [limit if given is None else given for given, limit in zip(stated, most, strict=True)]
     if all(np.less_equal(needs, room)):
         return
-    sources = rays.path.size
+    sources, added = rays.path.size, 2 * settings.augment + INTERPOLATOR_SECTIONS
+    sections = room[4] // max(len(noises_of(rays)), 1) - added
     coarser = _rate_that_fits(rays, rate_hz, room[0], room[1])
     instead = [
         coarser,
         coarser,
         f"{room[2] // sources} cisoids for each of its {sources} sources"
-        if rays.source.size > sources and room[2] >= sources
-        else f"{room[2]} rays",
-        f"{room[3] / sources:.0%} of its paths, links or rays",
-        f"{room[4] // max(len(noises_of(rays)), 1)} sections for each noise, or the soc generator",
+        if rays.source.size > sources and room[2] >= _FEWEST_CISOIDS * sources
+        else f"{room[2]} cisoids or rays in all, so fewer paths or links",
+        f"{room[3]} of its {sources} sources, so fewer paths, links or rays",
+        f"{sections} sections in each noise filter, or " * (sections >= _FEWEST_SECTIONS)
+        + "the soc generator",
     ]
     raise InputError(
         [

@@ -47,3 +47,8 @@ def test_too_few_bits_fail_or_are_refused_with_enough():
             core_of(model("markov", probability_bits=20, sample_rate_hz=1e6)).assess()
         ).values()
     )
+
+
+def test_no_more_bits_are_offered_than_are_allowed():
+    with pytest.raises(InputError, match="fit: a lower sample_rate_hz"):
+        core_of(model("markov", probability_bits=16, sample_rate_hz=1e12))

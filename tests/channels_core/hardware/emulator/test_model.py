@@ -170,3 +170,36 @@ def test_a_flat_path_that_a_generator_cannot_make_in_time_gets_the_emulator():
 @pytest.mark.parametrize("keys", [{"spectrum": von_mises(1000, 90)}, {"k_factor": 1e4}])
 def test_a_noise_that_is_centred_on_0_hz_or_far_under_its_line_of_sight_passes(keys):
     assert statuses(core_of(flat(generator="filter", **keys)).assess()) == {}
+
+
+@pytest.mark.parametrize(
+    ("keys", "settings", "message", "mended"),
+    [
+        (
+            {"generator": "filter"},
+            {"max_sections": 300},
+            "fit: 4 sections in each",
+            {"generator": {"kind": "filter", "sections": 4}},
+        ),
+        ({"generator": "filter"}, {"max_sections": 64}, "fit: the soc", {"generator": "soc"}),
+        (
+            {"max_doppler_hz": 1e6},
+            {"clock_hz": 122.88e6},
+            "fit: 0.61% of the Doppler",
+            {"max_doppler_hz": 6100},
+        ),
+        ({}, {"max_cisoids": 100}, "fit: 100 cisoids or rays in all", None),
+        ({"max_doppler_hz": 1e6}, {"max_taps": 1}, "fit: fewer or shorter paths", None),
+        ({"max_doppler_hz": 1e4}, {"clock_hz": 20e6}, "or more. A sample takes", None),
+    ],
+)
+def test_a_refusal_offers_nothing_that_would_be_refused_in_turn(keys, settings, message, mended):
+    with pytest.raises(InputError, match=message):
+        core_of(tdl(**keys), **settings)
+    if mended:
+        assert core_of(tdl(**keys | mended), **settings).blueprint.core == "emulator"
+
+
+def test_a_generator_with_less_than_a_clock_a_sample_is_not_sent_to_the_emulator():
+    with pytest.raises(InputError, match="fit: a lower sample_rate_hz"):
+        core_of(flat(), core="generator", clock_hz=2e3)
