@@ -73,12 +73,14 @@ class Blueprint(Spec):
         found = {}
         for table, rows in self.tables():
             name = f"mem/{table.name}.mem"
+            text = files.get(name, b"").decode("latin-1")
+            # Counted first: a short row of a file that zips to nothing makes many words.
+            if len(text.split(maxsplit=rows)) != rows:
+                raise InputError(f"{name} does not have the {rows} rows that the manifest implies")
             try:
-                found[table.name] = table.from_mem(files.get(name, b"").decode("latin-1"))
+                found[table.name] = table.from_mem(text)
             except InputError as error:
                 raise error.about(name) from None
-            if len(found[table.name].words) != rows * table.parts:
-                raise InputError(f"{name} does not have the {rows} rows that the manifest implies")
         return found
 
     def files(self, memories: Memories, bench: Bench, samples: int) -> dict[str, bytes]:

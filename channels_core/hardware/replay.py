@@ -24,16 +24,15 @@ from channels_core.version import __version__
 
 MAX_BUNDLE_BYTES, _MOST_FILES = 2**30, 1000
 _BLUEPRINTS = {each.core: each for each in (GeneratorBlueprint, EmulatorBlueprint, ChainBlueprint)}
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$)")
+# Folders, which some Windows tools close with a backslash, and what file managers leave in them.
+_IGNORED = re.compile(r"[/\\]$|(^|[/\\])(__MACOSX/|\.DS_Store$|Thumbs\.db$)")
 
 
 def _unpack(archive: bytes) -> dict[str, bytes]:
     """In memory. A bundle that was unpacked and zipped again with its folder is still one."""
     try:
         with zipfile.ZipFile(io.BytesIO(archive)) as opened:
-            members = [
-                m for m in opened.infolist() if not (m.is_dir() or _LITTER.search(m.filename))
-            ]
+            members = [m for m in opened.infolist() if not _IGNORED.search(m.filename)]
             if len(members) > _MOST_FILES or sum(m.file_size for m in members) > MAX_BUNDLE_BYTES:
                 raise InputError(f"unpacks to more than {_MOST_FILES} files or 1 GiB")
             if any(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from channels_core.arrays import Integers
+from channels_core.errors import InputError
 from channels_core.hardware.blueprint import Bench, Memories
 from channels_core.hardware.emulator import layout
 from channels_core.hardware.emulator.layout import IQ_FORMAT, OFFSETS, Layout, Setup
@@ -14,6 +15,7 @@ from channels_core.kernels.emulator import ENDS_SOURCE, ENDS_TAP, TAKES_NOISE
 from channels_core.memory_files import Memory, QFormat
 
 _PATTERN_SAMPLES, _PATTERN_INTERVAL, _PATTERN_PERIOD = 192, 3, 2
+_MOST_PRODUCTS, _NOISE_PRODUCTS = 2**31, 64  # in all vectors; what a noise's sample counts for
 _MODULES = "emulator control fading filter random cosine mac taps lane skid table saturate"
 _FULL_SCALE = 2 ** (IQ_FORMAT.bits - 1)
 
@@ -69,8 +71,20 @@ class EmulatorBlueprint(Layout):
         words["setup"] = Setup.of(_PATTERN_INTERVAL, shift, taps, marks.size, count)
         return self.filled(words | {f"cos{k}": row for k, row in enumerate(model.fading.cosine)})
 
+    def _check_work(self, model: Model, samples: int) -> None:
+        """The sizes may come from a file, and their product must fit in time and in memory."""
+        setup, links = model.setup, self.rx * self.tx
+        one_pass = setup.cisoids + setup.sections + len(model.fading.weights) * links
+        one_pass += _NOISE_PRODUCTS * len(model.cascades)
+        most = int(_MOST_PRODUCTS / (one_pass / setup.interval + setup.taps * links))
+        if samples > most:
+            raise InputError.at(
+                "vector_samples", f"got {samples}; allowed for a scenario this large: up to {most}"
+            )
+
     def bench(self, memories: Memories, samples: int) -> Bench:
         model = Model.of(self, memories)
+        self._check_work(model, samples)
         pattern = self._pattern(memories, model)
         parts = [samples, _PATTERN_SAMPLES, samples // 2]
         x, starts = usual_input(sum(parts), self.tx), np.cumsum([0, *parts]).tolist()

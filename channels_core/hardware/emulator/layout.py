@@ -14,6 +14,7 @@ from channels_core.specs.base import Whole
 
 IQ_FORMAT = QFormat(16, 15)
 MOST_ANTENNAS, LONGEST_INTERVAL = 64, 2**24 - 1
+MOST_WEIGHTS = 2**23  # sources times links
 PERIOD_BITS, FIRST_SECTION, LAST_SECTION = 20, 1 << 25, 1 << 26
 TABLES = ("delay", "step", "gain", "mark", "weight", "zero", "pole", "section", "state", "seed")
 
@@ -87,9 +88,11 @@ class Layout(CisoidBlueprint):
     sections: Whole = Field(ge=0, le=MOST_ROWS)
 
     @model_validator(mode="after")
-    def _check_slots(self) -> Self:
+    def _check_sizes(self) -> Self:
         if self.taps % self.slots:
             raise InputError.at("taps", f"got {self.taps}; allowed: a multiple of {self.slots}")
+        if self.sources > (most := MOST_WEIGHTS // (self.rx * self.tx)):
+            raise InputError.at("sources", f"got {self.sources}; allowed: up to {most}")
         return self
 
     @property

@@ -124,3 +124,26 @@ def test_what_is_no_bundle_is_bad_input(bundles):
     ):
         with pytest.raises(InputError, match=message):
             verify_bundle(data)
+
+
+def test_a_member_with_no_name_is_a_difference(bundles):
+    archive = zipped(bundles["chain"] | {"nameless": b""}).replace(b"nameless", b"\0ameless")
+    assert statuses(verify_bundle(archive)) == {"sums": "fail"}
+
+
+def test_folders_with_backslashes_are_no_files(bundles):
+    files = {name.replace("/", "\\"): data for name, data in bundles["chain"].items()}
+    assert statuses(verify_bundle(zipped(files | {"mem\\": b""}))) == {}
+
+
+def test_a_small_zip_cannot_ask_for_any_amount_of_work(bundles):
+    files = bundles["emulator"]
+    sizes = json.loads(files["manifest.json"])["parameters"] | {"TX": 64, "RX": 64}
+    with pytest.raises(InputError, match="sources: got 131072; allowed: up to 2048"):
+        verify_bundle(zipped(with_manifest(files, parameters=sizes | {"SOURCES": 2**17})))
+    wide = with_manifest(files, parameters=sizes, vector_samples=2**16)
+    report = verify_bundle(zipped(wide | {"mem/weight.mem": b"0\n" * 10**7}))
+    assert "rows that the manifest implies" in report.warnings[-1]
+    setup = b"\n".join([b"1", *files["mem/setup.mem"].split()[1:]])
+    report = verify_bundle(zipped(wide | {"mem/setup.mem": setup}))
+    assert "allowed for a scenario this large" in report.warnings[-1]
