@@ -28,6 +28,7 @@ from channels_core.version import __version__
 
 EXPORT_VERSION = 1
 _MOST_VALUES = 2**23  # links, times paths or taps, times snapshots
+_MOST_STEPS = 2**30  # of all filters, or of a chain
 _POLL_HZ, _PERIODS, _COMPARED = 5.0, 100, 256
 
 
@@ -77,6 +78,10 @@ def _count(
         2,
     )
     most = max(_MOST_VALUES // (rays.shape[0] * rays.shape[1] * max(rays.shape[2], 8)), 2)
+    if recipe := rays.recipe:  # whose filters and chain also run between two snapshots
+        steps = bool(recipe.chain) + sum(1 / recipe.noises[k].hold for k in recipe.noise_of)
+        if steps:
+            most = int(np.clip(_MOST_STEPS * rate_hz / (scenario.sample_rate_hz * steps), 2, most))
     longest = rounded(most / rate_hz, "s", math.floor)
     if count > most and settings.duration_s:
         raise InputError.at(
@@ -133,9 +138,10 @@ def _assess_updates(findings: Findings, channel: Channel, stride: int, gains: Co
     findings.measure("snapshots", "Sets of taps", count)
     findings.measure("update_rate_hz", "Update rate", rate_hz, "Hz")
     findings.measure("duration_s", "Duration", count / rate_hz, "s")
-    error_db = -ratio_db(
-        channel.gains(stride // 2, count, stride) - gains, float(np.mean(np.abs(gains) ** 2))
-    )
+    halfway = channel.gains(stride // 2, count, stride)
+    if stride > 1 and stride % 2:  # no sample lies there
+        halfway = (halfway + channel.gains(stride // 2 + 1, count, stride)) / 2
+    error_db = -ratio_db(halfway - gains, float(np.mean(np.abs(gains) ** 2)))
     if error_db > -200:
         findings.measure("hold_error_db", "Error halfway between two sets", error_db, "dB")
     if error_db > -10:
@@ -170,6 +176,11 @@ def export_taps(
     rays = scenario.ray_table(rays)
     channel, stride = _timing(scenario, rays, target, settings)
     rate_hz, doppler_hz = channel.sample_rate_hz / stride, _doppler_hz(scenario, rays)
+    if settings.update_rate_hz and not math.isclose(rate_hz, settings.update_rate_hz):
+        findings.warnings.append(
+            f"The update rate is {figure(rate_hz, 'Hz')} and not the one asked for: this scenario "
+            "has gains only at its own samples."
+        )
     count = _count(scenario, rays, rate_hz, settings, findings)
     gains = channel.gains(0, count, stride).astype(complex)
     progress(0.3)

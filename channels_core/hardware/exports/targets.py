@@ -1,5 +1,6 @@
 """Each emulator's limits and files."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -109,9 +110,11 @@ def _openairlink(taken: Snapshots) -> Written:
     sizes = np.abs(taken.gains)
     scale = float(1 / sizes.sum(axis=2).max())
     words, files = np.floor(sizes * scale * _UNITY), dict[str, str | bytes]()
-    for name, rows in taken._replace(gains=taken._replace(gains=words).dense(41)).links():
+    taps = " ".join("%d" if place in taken.places else "0" for place in range(41))
+    digits = max(6, math.ceil(math.log10(taken.update_rate_hz)) + 2)
+    for name, rows in taken._replace(gains=words).links():
         lines = (
-            f"{k / taken.update_rate_hz:.6f}, {' '.join(map(str, row))}, 0\n"
+            f"{k / taken.update_rate_hz:.{digits}f}, {taps % tuple(row)}, 0\n"
             for k, row in enumerate(rows.real.astype(int).tolist())
         )
         files[f"{name}.csv"] = "".join(lines) + "eos\n"

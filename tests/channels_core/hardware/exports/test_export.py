@@ -142,3 +142,23 @@ def test_what_cannot_be_written_is_refused_by_name(settings, field):
     with pytest.raises(InputError) as refusal:
         export_taps(flat(), settings=ExportSettings(**settings))
     assert refusal.value.problems[0].field == field
+
+
+def test_a_filter_s_update_rate_is_a_share_of_its_sample_rate_and_the_report_says_so(tmp_path):
+    report = exported(tmp_path, flat(generator="filter"), target="vrtsim", update_rate_hz=3000)
+    assert "3.333 kHz and not the one asked for" in report.warnings[0]
+    expected_db = 10 * np.log10((2 * np.pi * 91 * 1.5e-4) ** 2 / 2)
+    assert report.metrics["hold_error_db"].value == pytest.approx(expected_db, abs=0.5)
+
+
+@pytest.mark.parametrize("scenario", [flat(generator="filter"), model("markov")])
+def test_a_stretch_that_would_take_hours_to_step_through_is_refused(scenario):
+    settings = ExportSettings(target="vrtsim", update_rate_hz=1e-3, duration_s=1e7)
+    with pytest.raises(InputError, match="duration_s"):
+        export_taps(scenario, settings=settings)
+
+
+def test_openairlink_s_times_rise_at_any_update_rate(tmp_path):
+    exported(tmp_path, flat(), target="openairlink", update_rate_hz=4e6, duration_s=1e-5)
+    rows = (tmp_path / "tx1_rx1.csv").read_text().splitlines()[:-1]
+    assert [float(row.split(",")[0]) for row in rows] == pytest.approx(np.arange(40) / 4e6)
