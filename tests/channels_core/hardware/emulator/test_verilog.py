@@ -241,3 +241,20 @@ def test_it_synthesises_with_a_multiplier_for_each_that_it_needs():
     # Six in each of two lanes, four in the cosines, four to sum, and two each for four to mix.
     assert counts["dsp_blocks"].value == 2 * 6 + 4 + 4 + 2 * 4
     assert counts["block_rams"].value >= 1024 * 3 * 48 / 36864
+
+
+def test_a_reset_of_one_clock_starts_it_afresh_wherever_it_falls(folder):
+    path = folder / "sim/testbench.v"
+    resets = """
+        tick;
+        for (n = 100; n < 1900; n = n + 173) begin
+            {resetn, offered} = {1'b1, FIRST};
+            repeat (n) tick;
+            resetn = 0;
+            tick;
+            {sent, received, offered, in_valid, waiting, quiet} = 0;
+        end
+    """
+    assert "repeat (2) tick;" in path.read_text()
+    path.write_text(path.read_text().replace("repeat (2) tick;", resets))
+    assert run_script(folder).stdout.endswith("PASS\n")
