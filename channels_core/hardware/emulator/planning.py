@@ -9,7 +9,12 @@ from channels_core.arrays import Floats, Integers
 from channels_core.errors import InputError, Problem
 from channels_core.fading.noise_design import power_lines
 from channels_core.hardware import settings as limits
-from channels_core.hardware.emulator.layout import LONGEST_INTERVAL, PERIOD_BITS, pass_clocks
+from channels_core.hardware.emulator.layout import (
+    LONGEST_INTERVAL,
+    MOST_WEIGHTS,
+    PERIOD_BITS,
+    pass_clocks,
+)
 from channels_core.hardware.filters.cascade import INTERPOLATOR_SECTIONS
 from channels_core.hardware.settings import BundleSettings
 from channels_core.rays import RayTable
@@ -177,8 +182,17 @@ def _rate_that_fits(rays: RayTable, rate_hz: float, taps: int, delay: int) -> st
     return "fewer or shorter paths"
 
 
+def _most_sources(rays: RayTable) -> int:
+    return min(limits.MOST_ROWS, MOST_WEIGHTS // (rays.shape[0] * rays.shape[1]))
+
+
 def _check_size(rays: RayTable, rate_hz: float, needs: list[int], settings: BundleSettings) -> None:
-    most = [limits.MOST_TAPS, 2**limits.MOST_DELAY_BITS - 1, *[limits.MOST_ROWS] * 3]
+    rows, mixed = limits.MOST_ROWS, _most_sources(rays)
+    if (settings.max_sources or 0) > mixed:
+        raise InputError.at(
+            "max_sources", f"got {settings.max_sources}; allowed for these antennas: up to {mixed}"
+        )
+    most = [limits.MOST_TAPS, 2**limits.MOST_DELAY_BITS - 1, rows, mixed, rows]
     stated = [getattr(settings, name) for name in limits.CAPACITIES]
     room = [limit if given is None else given for given, limit in zip(stated, most, strict=True)]
     if all(np.less_equal(needs, room)):
@@ -231,7 +245,7 @@ def plan(rays: RayTable, rate_hz: float, settings: BundleSettings) -> Plan:
         "delay_bits": max((settings.max_delay_samples or needs[1]).bit_length(), 1),
         # With room for the test pattern to reach every tap.
         "cisoids": settings.max_cisoids or rows(max(needs[2], taps + 4)),
-        "sources": settings.max_sources or rows(max(needs[3], taps)),
+        "sources": settings.max_sources or min(rows(max(needs[3], taps)), _most_sources(rays)),
         "sections": settings.max_sections or (rows(sections) if sections else 0),
     }
     return Plan(clock_hz, per_sample, interval, accuracy_db, delays, tap_of_path, size)

@@ -151,6 +151,11 @@ def test_what_does_not_fit_is_refused_with_what_would(
         (flat(envelope="nakagami"), {}, "envelope"),
         (flat(generator="idft"), {}, "generator.kind"),
         (model("route"), {}, "model"),
+        (
+            model("cdl", tx={"rows": 4, "columns": 4}, rx={"rows": 2, "columns": 4}),
+            {"max_sources": 2**17},
+            "max_sources",
+        ),
         (model("markov"), {"degree": 2}, "degree"),
         (model("markov"), {"clock_hz": 100}, "clock_hz"),
     ],
