@@ -98,10 +98,11 @@ def search(
     if chosen is None:
         best = max(tried, key=lambda each: round(each.sqnr_db, 1))
         stated = ", ".join(f"{name}={value}" for name, value in best.widths._asdict().items())
+        # With a margin: a lower target is measured with another phase, at other samples.
+        allowed = math.floor(best.sqnr_db * 10 - 1) / 10
         raise InputError.at(
             "target_sqnr_db",
-            f"got {target_db:g}; allowed: up to {math.floor(best.sqnr_db * 10) / 10:g}, which "
-            f"{stated} reach",
+            f"got {target_db:g}; allowed: up to {allowed:g}, which {stated} reach",
         )
     while not settings.phase_bits and chosen.widths.phase_bits > FEWEST_PHASE_BITS:
         narrower = measure(chosen.widths._replace(phase_bits=chosen.widths.phase_bits - 1))

@@ -54,3 +54,10 @@ def test_the_bundle_is_of_the_chosen_core_and_plots_the_rest(icarus):
 def test_a_target_out_of_reach_is_refused_with_the_best():
     with pytest.raises(InputError, match=r"allowed: up to 79\.\d, which word_bits=16"):
         searched(flat(), target_sqnr_db=90, word_bits=16)
+
+
+def test_the_target_that_a_refusal_offers_is_reached():
+    with pytest.raises(InputError) as refusal:
+        core_of(flat(), target_sqnr_db=200)
+    offered = float(str(refusal.value).partition("up to ")[2].partition(",")[0])
+    assert core_of(flat(), target_sqnr_db=offered).sqnr_db() >= offered > 175
