@@ -47,7 +47,7 @@ def test_a_scenarios_name_reaches_no_file_of_a_bundle_or_an_export(api):
         ("export", "taps.zip", {"target": "vrtsim"}),
     ):
         job = api.wait(api.submit(scenario, operation, settings=settings))
-        assert job["verdict"] == "pass"
+        assert job["status"] == "succeeded"
         assert b"NAMED" not in api.download(job, file)  # its files are stored, not deflated
 
 
