@@ -19,7 +19,7 @@ from tests.support.platform import FADEWORKS, Platform
 _RECORDING_BYTES = 2**32
 
 
-def _peak_mb(processes: list[Any]) -> float:
+def peak_mb(processes: list[Any]) -> float:
     """The kernel's own high-water mark, which no sampling can miss. Linux only."""
     lines = (Path(f"/proc/{p.pid}/status").read_text().splitlines() for p in processes)
     return max(int(line.split()[1]) for each in lines for line in each if "VmHWM" in line) / 976.6
@@ -60,7 +60,7 @@ def _on_the_platform(targets: Targets, platform: Any, recording: Path) -> None:
 
     def long_job(name: str, scenario: Any, operation: str = "simulate", **options: Any) -> None:
         detail = f"in {seconds(scenario, operation, **options):.0f} s"
-        targets.show(name, _peak_mb(platform.processes("celery")), "at most", 500, detail)
+        targets.show(name, peak_mb(platform.processes("celery")), "at most", 500, detail)
 
     spectra = ({"kind": "von_mises", "kappa": 1 + n} for n in range(7))
     small = [seconds(api.scenario("bench", spectrum=spectrum)) for spectrum in spectra]
@@ -70,7 +70,7 @@ def _on_the_platform(targets: Targets, platform: Any, recording: Path) -> None:
     upload = api.upload("bench", recording)
     targets.show(
         "4 GiB upload, web server's peak MB",
-        _peak_mb(platform.processes("gunicorn")),
+        peak_mb(platform.processes("gunicorn")),
         "at most",
         500,
     )

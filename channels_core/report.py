@@ -111,7 +111,8 @@ class Plot(_Data):
     series: list[Series] = []
     image: Image | None = None
     other_images: list[Image] = []  # that the reader may choose in its place, by name
-    view: Literal["chart", "plan", "space"] = "chart"  # the last two are to scale
+    # A plan and a space are to scale. In a polar view x is the azimuth in degrees.
+    view: Literal["chart", "plan", "space", "polar"] = "chart"
     z_label: str = ""
     log_x: bool = False
     log_y: bool = False

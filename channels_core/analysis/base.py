@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from channels_core.arrays import Floats, Integers
 from channels_core.errors import InputError
+from channels_core.measurements.files import Files
 from channels_core.measurements.loading import load_traces
 from channels_core.measurements.records import Traces
 from channels_core.measurements.settings import ReadSettings
-from channels_core.report import Report
+from channels_core.report import Report, Sheet
 
 PLACE_COLUMNS = ["trace", "position", "distance_m", "group", "los"]
 _PLOTTED_POINTS = 1500
@@ -20,8 +21,8 @@ _PLOTTED_POINTS = 1500
 
 @dataclass(frozen=True)
 class Inputs:
-    files: dict[str, bytes]
-    named: dict[str, dict[str, bytes]]  # by the setting that names them
+    files: Files
+    named: dict[str, Files]  # by the setting that names them
     progress: Callable[[float], None] = lambda share: None
 
     def other(self, setting: str, settings: ReadSettings) -> Traces:
@@ -74,12 +75,22 @@ class ChainBasis(_Basis):
     sample_rate_hz: float | None = None
 
 
-Basis = Annotated[ProfileBasis | FadingBasis | ChainBasis, Field(discriminator="kind")]
+class StudyBasis(_Basis):
+    """A campaign study fits its scenarios itself. The curve is what they are then set beside."""
+
+    kind: Literal["subchannels", "route", "clusters"]
+    documents: list[dict[str, Any]] = Field(min_length=1)  # the best first
+    x: list[float] = Field(min_length=2)
+    y: list[float] = Field(min_length=2)
+
+
+Basis = Annotated[ProfileBasis | FadingBasis | ChainBasis | StudyBasis, Field(discriminator="kind")]
 
 
 class Outcome(NamedTuple):
     report: Report
     basis: Basis | None = None
+    whole_tables: list[Sheet] = []  # for the files, where the report holds only their first rows
 
 
 def counted(count: int, noun: str) -> str:
@@ -90,7 +101,7 @@ def place_cells(traces: Traces, index: int) -> list[object]:
     """The first cells of a row about one trace: all of PLACE_COLUMNS, or only its name."""
     if not traces.places:
         return [traces.names[index]]
-    position, distance_m, group, los = traces.places[index]
+    position, distance_m, group, los, _ = traces.places[index]
     return [
         traces.names[index],
         position,

@@ -1,21 +1,29 @@
 """Every analysis by name. A new one is one package and one entry here."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from channels_core.analysis.angles.analysis import AngleSettings, angles
 from channels_core.analysis.base import Inputs, Outcome
 from channels_core.analysis.clean.analysis import clean
 from channels_core.analysis.clean.settings import CleanSettings
+from channels_core.analysis.clusters.analysis import ClusterSettings, clusters
 from channels_core.analysis.fading.analysis import fading
 from channels_core.analysis.fading.chain import ChainSettings, markov_chain
 from channels_core.analysis.fading.settings import FadingSettings
+from channels_core.analysis.frequency.analysis import frequency_dependence
+from channels_core.analysis.frequency.settings import FrequencySettings
 from channels_core.analysis.inspection import inspect
+from channels_core.analysis.large_scale.analysis import LargeScaleSettings, large_scale
 from channels_core.analysis.path_loss.analysis import path_loss
 from channels_core.analysis.path_loss.settings import PathLossSettings
 from channels_core.analysis.profile.analysis import delay_profile
 from channels_core.analysis.profile.settings import ProfileSettings
+from channels_core.analysis.subchannels.analysis import subchannel_correlation
+from channels_core.analysis.subchannels.settings import SubchannelSettings
 from channels_core.errors import InputError
 from channels_core.measurements.files import Files, gather, same_file
 from channels_core.measurements.settings import ReadSettings
@@ -40,15 +48,16 @@ class Analysis:
         progress: Progress = lambda share: None,
     ) -> Outcome:
         """A setting may name a file that `find` knows, or some among `files`. Neither is data."""
-        data, named = gather(files), {}
-        for setting, name in named_files(settings).items():
-            among = {key: data[key] for key in data if same_file(name, key)}
-            if (found := None if among else find(name)) is None and not among:
-                raise InputError.at(setting, f"got {name!r}, and there is no such file")
-            named[setting] = among or gather(found or {})
-            if len(data) > len(among):
-                data = {key: content for key, content in data.items() if key not in among}
-        return self.perform(Inputs(data, named, progress), settings)
+        with ExitStack() as stack:
+            data, named = gather(files, stack), dict[str, Files]()
+            for setting, name in named_files(settings).items():
+                among = [key for key in data if same_file(name, key)]
+                if (found := None if among else find(name)) is None and not among:
+                    raise InputError.at(setting, f"got {name!r}, and there is no such file")
+                named[setting] = data.only(among) if among else gather(found or {}, stack)
+                if len(data) > len(among):
+                    data = data.only(key for key in data if key not in among)
+            return self.perform(Inputs(data, named, progress), settings)
 
 
 def named_files(settings: Spec) -> dict[str, str]:
@@ -59,7 +68,10 @@ def named_files(settings: Spec) -> dict[str, str]:
 
 def save(outcome: Outcome, directory: Path) -> Outcome:
     """Leave the report, its tables as CSV and, where a scenario can be fitted, result.json."""
-    texts = {f"{each.name}.csv": each.to_csv() for each in outcome.report.tables}
+    texts = {
+        f"{each.name}.csv": each.to_csv()
+        for each in [*outcome.report.tables, *outcome.whole_tables]
+    }
     texts |= {RESULT_FILE: outcome.basis.model_dump_json()} if outcome.basis else {}
     report = outcome.report.model_copy(update={"files": [*texts, REPORT_FILE]})
     for name, text in (texts | {REPORT_FILE: report.model_dump_json()}).items():
@@ -75,4 +87,13 @@ ANALYSES = {
     "fading": Analysis("Fading", FadingSettings, fading),
     "markov-chain": Analysis("Markov chain", ChainSettings, markov_chain),
     "path-loss": Analysis("Path loss", PathLossSettings, path_loss),
+    "subchannel-correlation": Analysis(
+        "Subchannel correlation", SubchannelSettings, subchannel_correlation
+    ),
+    "large-scale": Analysis("Large-scale parameters", LargeScaleSettings, large_scale),
+    "frequency-dependence": Analysis(
+        "Frequency dependence", FrequencySettings, frequency_dependence
+    ),
+    "angles": Analysis("Angles", AngleSettings, angles),
+    "clusters": Analysis("Clusters", ClusterSettings, clusters),
 }

@@ -1,5 +1,7 @@
 """What a file holds, with a preview, and what has still to be asked about it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from channels_core.analysis.base import (
@@ -82,7 +84,16 @@ def _describe_traces(traces: Traces, findings: Findings) -> Contents:
 
 
 def inspect(inputs: Inputs, settings: ReadSettings) -> Outcome:
-    content, findings = load(inputs.files, settings), Findings()
+    kept = 0
+
+    def first_rows(traces: Traces) -> Traces:
+        """A campaign of any size needs no more than its preview."""
+        nonlocal kept
+        values = traces.values[: max(_PREVIEWED_TRACES - kept, 0)].copy()
+        kept += len(values)
+        return replace(traces, values=values)
+
+    content, findings = load(inputs.files, settings, False, first_rows, inputs.progress), Findings()
     if isinstance(content, Table):
         contents = _describe_table(content, findings)
     else:

@@ -51,7 +51,7 @@ class Findings:
         self,
         name: str,
         label: str,
-        value: float,
+        value: float | np.floating,
         unit: str = "",
         theory: float | None = None,
         interval: ArrayLike | None = None,
@@ -60,7 +60,7 @@ class Findings:
         self.metrics[name] = Metric(
             interval=(low, high) if np.isfinite([low, high]).all() else None,
             label=label,
-            value=finite(value),
+            value=finite(float(value)),
             unit=unit,
             theory=None if theory is None else finite(theory),
         )

@@ -1,7 +1,8 @@
-"""A campaign's table: the position, distance, group and line of sight of each record."""
+"""A campaign's table: the place, distance, group and line of sight of each record."""
 
 import numpy as np
 
+from channels_core.arrays import Floats
 from channels_core.errors import InputError
 from channels_core.measurements.names import DISTANCE_UNITS, PLACE_NAMES
 from channels_core.measurements.records import Column, Place, Table, printable
@@ -12,6 +13,7 @@ _FLAGS = {
     **dict.fromkeys(("0", "false", "no", "n", "nlos", "olos"), False),
     "": None,
 }
+_EARTH_RADIUS_M = 6.371e6
 
 
 def cell_texts(column: Column) -> list[str]:
@@ -42,6 +44,28 @@ def _metres(column: Column, table: Table, warnings: list[str]) -> list[float | N
     return [float(value) if np.isfinite(value) else None for value in metres]
 
 
+def coordinates_m(table: Table) -> Floats | None:
+    """[row, x | y], from columns x and y with a unit, or from latitude and longitude."""
+
+    def first(pattern: str) -> Column | None:
+        return next((c for c in table.matching(pattern) if c.numeric), None)
+
+    if (north := first("^lat(itude)?$")) and (east := first("^(lon|lng|long|longitude)$")):
+        latitude, longitude = np.radians(north.values.real), np.radians(east.values.real)
+        return _EARTH_RADIUS_M * np.column_stack(
+            [longitude * np.cos(np.nanmean(latitude)), latitude]
+        )
+    x, y = first("^(pos |position )?x$"), first("^(pos |position )?y$")
+    if x and y and x.unit in DISTANCE_UNITS:
+        return np.column_stack([c.values.real * DISTANCE_UNITS.get(c.unit, 1) for c in (x, y)])
+    return None
+
+
+def label_columns(table: Table) -> int:
+    named = sum(bool(table.matching(pattern)) for pattern in PLACE_NAMES.values())
+    return named + 2 * (coordinates_m(table) is not None)
+
+
 def places_of(table: Table, warnings: list[str]) -> list[Place]:
     found = {key: table.matching(pattern) for key, pattern in PLACE_NAMES.items()}
     blank = [[""] * table.lines.size]
@@ -55,8 +79,14 @@ def places_of(table: Table, warnings: list[str]) -> list[Place]:
     distances = (
         _metres(found["distance"][0], table, warnings) if found["distance"] else [None] * len(flags)
     )
-    rows = zip(positions, distances, groups, flags, table.lines.tolist(), strict=True)
+    xy = coordinates_m(table)
+    points = (
+        [None] * len(flags)
+        if xy is None
+        else [complex(*p) if np.isfinite(p).all() else None for p in xy]
+    )
+    rows = zip(positions, distances, groups, flags, points, table.lines.tolist(), strict=True)
     return [
-        Place(position, metres, group, _flag(flag, line))
-        for position, metres, group, flag, line in rows
+        Place(position, metres, group, _flag(flag, line), point)
+        for position, metres, group, flag, point, line in rows
     ]

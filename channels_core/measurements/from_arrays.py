@@ -7,10 +7,10 @@ import numpy as np
 
 from channels_core.errors import InputError
 from channels_core.measurements.axes import axis_kind, set_axis
-from channels_core.measurements.campaign import places_of
+from channels_core.measurements.campaign import label_columns, places_of
 from channels_core.measurements.containers import Arrays
 from channels_core.measurements.from_table import table_traces
-from channels_core.measurements.names import PLACE_NAMES, split_name, unit_of
+from channels_core.measurements.names import split_name, unit_of
 from channels_core.measurements.records import Column, Table, Traces, listed
 from channels_core.measurements.settings import ReadSettings
 from channels_core.recordings.matlab import RATE_NAMES
@@ -174,6 +174,6 @@ def arrays_content(arrays: Arrays, settings: ReadSettings, anyway: bool) -> Trac
         warnings.append(f"By its name, {name} is taken to be of the kind {hinted[0]}: see kind.")
     labels = arrays_table(arrays, len(names))
     labels.columns = [each for each in labels.columns if each.name.split(":")[0] != name]
-    if len(names) > 1 and any(labels.matching(pattern) for pattern in PLACE_NAMES.values()):
+    if len(names) > 1 and label_columns(labels):
         traces.places = places_of(labels, warnings)
     return traces

@@ -4,7 +4,8 @@ from channels_core.errors import InputError
 
 FILE_BYTES = 2**28
 TEXT_BYTES = 2**26
-UNPACKED_BYTES = 2**29  # of all the files of one analysis, after any unpacking
+UNPACKED_BYTES = 2**29  # of one file that is compressed within
+CAMPAIGN_BYTES = 2**34  # of all the files of one analysis, which are read one at a time
 VALUES = 2**25
 FILES = 5000
 

@@ -1,5 +1,6 @@
 """All the files of an analysis as one set of traces, labelled by a campaign's table."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -7,78 +8,107 @@ import numpy as np
 
 from channels_core.errors import InputError
 from channels_core.measurements import limits
-from channels_core.measurements.campaign import cell_texts, places_of
-from channels_core.measurements.files import same_file
-from channels_core.measurements.names import FILE_NAME, PLACE_NAMES
+from channels_core.measurements.campaign import cell_texts, label_columns, places_of
+from channels_core.measurements.files import Files, Stored, same_file
+from channels_core.measurements.names import FILE_NAME
 from channels_core.measurements.reading import read_file
-from channels_core.measurements.records import Place, Table, Traces, listed
+from channels_core.measurements.records import Place, Table, Traces, Values, listed
 from channels_core.measurements.settings import ReadSettings
 from channels_core.recordings import sigmf
 
+Reduce = Callable[[Traces], Traces]
+"""Makes one file's traces smaller as soon as they are read, so that a large campaign fits."""
+
+_NAMED_LEFT_OUT, _GLANCE_BYTES = 10, 2**14
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
-def _groups(files: dict[str, bytes]) -> dict[str, dict[str, bytes]]:
+def _groups(files: Files) -> dict[str, Stored]:
     """Each file on its own, but for SigMF's pairs."""
-    groups: dict[str, dict[str, bytes]] = {}
-    for name, data in files.items():
+    groups: dict[str, list[str]] = {}
+    for name in files:
         is_meta = name.lower().endswith(sigmf.META)
         key = name[: -len(sigmf.META)] + sigmf.DATA if is_meta else name
-        groups.setdefault(key, {})[name] = data
-    return groups
+        groups.setdefault(key, []).append(name)
+    stored = Stored.of(files)
+    return {key: stored.only(names) for key, names in groups.items()}
 
 
-def is_campaign(files: dict[str, bytes]) -> bool:
+def is_campaign(files: Files) -> bool:
     return len(_groups(files)) > 1
 
 
-def _as_labels(group: dict[str, bytes], settings: ReadSettings) -> Table | None:
-    """The file as a campaign's table, if that is what it is."""
-    name, data = next(iter(group.items()))
-    if not name.lower().endswith(_TABLE_SUFFIXES) or len(data) > 2**21:
+def table_of(
+    group: Stored, settings: ReadSettings, wanted: Callable[[Table], bool]
+) -> Table | None:
+    """The file as a table, if its header is the one wanted. Its first lines are tried first, or
+    every waveform of a campaign would be parsed twice."""
+    name, reading = next(iter(group)), ReadSettings(kind="table", encoding=settings.encoding)
+    if not name.lower().endswith(_TABLE_SUFFIXES):
         return None
     try:
-        table = read_file(group, ReadSettings(kind="table", encoding=settings.encoding))
+        data = group[name]
+        glance = data[:_GLANCE_BYTES]
+        cut = len(data) > len(glance) and not name.lower().endswith(".xlsx") and b"\0" not in glance
+        for content in [glance.rpartition(b"\n")[0] or data] * cut + [data]:
+            table = read_file({name: content}, reading)
+            if not (isinstance(table, Table) and wanted(table)):
+                return None
     except InputError:
         return None
-    if not isinstance(table, Table):
-        return None
-    labels = sum(bool(table.matching(pattern)) for pattern in PLACE_NAMES.values())
+    return table if isinstance(table, Table) else None
+
+
+def _holds_labels(table: Table) -> bool:
+    labels = label_columns(table)
     only_labels = labels and labels >= len(table.columns) - 1 and len(table.columns) != 2 * labels
-    return table if table.matching(FILE_NAME) or labels > 1 or only_labels else None
+    return bool(table.matching(FILE_NAME) or labels > 1 or only_labels)
 
 
-def _label(parts: dict[str, Traces], table: Table, warnings: list[str]) -> None:
+def _places(
+    counts: dict[str, int], wholes: dict[str, str], table: Table, warnings: list[str]
+) -> dict[str, list[Place]]:
+    """Of each file's traces. A table names a large file, and not its pieces."""
     places = places_of(table, warnings)
     warnings += table.warnings
+    parts: dict[str, list[str]] = {}
+    for name in counts:
+        parts.setdefault(wholes[name], []).append(name)
+
+    def share_out(names: list[str], own: list[Place]) -> dict[str, list[Place]]:
+        ends = np.cumsum([counts[name] for name in names])
+        return {name: own[end - counts[name] : end] for name, end in zip(names, ends, strict=True)}
+
     if not (column := table.matching(FILE_NAME)):
-        counts = [len(each.names) for each in parts.values()]
-        if len(places) != sum(counts):
-            raise InputError(
-                f"has {len(places)} rows for {sum(counts)} traces, and no column named file"
-            )
+        if len(places) != (total := sum(counts.values())):
+            raise InputError(f"has {len(places)} rows for {total} traces, and no column named file")
         if len(parts) > 1:
             warnings.append(
                 "The campaign's table names no files, so its rows follow their names' order."
             )
-        for each, end, count in zip(parts.values(), np.cumsum(counts), counts, strict=True):
-            each.places = places[end - count : end]
-        return
+        return share_out(list(counts), places)
     rows: dict[str, list[Place]] = {}
+    by_stem: dict[str, list[str]] = {}
+    for name in parts:
+        for key in {PurePosixPath(name.lower()).name, PurePosixPath(name.lower()).stem}:
+            by_stem.setdefault(key, []).append(name)
     for named, place, line in zip(cell_texts(column[0]), places, table.lines, strict=True):
-        if len(found := [name for name in parts if same_file(named, name)]) != 1:
+        likely = by_stem.get(named.replace("\\", "/").strip().lower().rpartition("/")[2], [])
+        if len(found := [name for name in likely if same_file(named, name)]) != 1:
             raise InputError(
                 f"line {line} names {named or 'no file'}, which matches {len(found)} of the files"
             )
         rows.setdefault(found[0], []).append(place)
+    labelled: dict[str, list[Place]] = {}
     for name, own in rows.items():
-        if len(own) not in (1, count := len(parts[name].names)):
+        if len(own) not in (1, count := sum(counts[each] for each in parts[name])):
             raise InputError(
                 f"has {len(own)} rows for {name}; allowed: one, or one per trace, {count}"
             )
-        parts[name].places = own * (count // len(own))
+        labelled |= share_out(parts[name], own * (count // len(own)))
     if left := [name for name in parts if name not in rows]:
         warnings.append(f"The campaign's table has no row for {listed(left)}.")
+    return labelled
 
 
 def _same_axis(first: Traces, other: Traces) -> bool:
@@ -91,26 +121,51 @@ def _same_axis(first: Traces, other: Traces) -> bool:
     return bool(np.abs(first.axis - other.axis).max() <= 0.5 * np.ptp(first.axis) / first.axis.size)
 
 
-def _stack(parts: dict[str, Traces], warnings: list[str]) -> Traces:
-    (first_name, first), names, places = next(iter(parts.items())), [], []
-    said: dict[str, list[str]] = {}
+def _odd_ones(parts: dict[str, Traces]) -> dict[str, InputError]:
+    """Those unlike most of the files. With no such majority there is no telling which are right."""
+
+    def alike(one: Traces, other: Traces) -> bool:
+        kinds = ((each.kind, each.unit, each.values.dtype) for each in (one, other))
+        return len(set(kinds)) == 1 and _same_axis(one, other)
+
+    usual, lead = "", 0  # Boyer and Moore's vote
     for name, each in parts.items():
-        alike = (each.kind, each.unit, each.values.dtype) == (
-            first.kind,
-            first.unit,
-            first.values.dtype,
+        usual = usual if lead else name
+        lead += 1 if alike(parts[usual], each) else -1
+    odd = {
+        name: InputError(
+            f"{name} is a {each.kind} of {each.values.shape[1]} points, and {usual} a "
+            f"{parts[usual].kind} of {parts[usual].values.shape[1]}: a campaign needs one kind, "
+            "unit and axis"
         )
-        if not (alike and _same_axis(first, each)):
-            raise InputError(
-                f"{name} is a {each.kind} of {each.values.shape[1]} points, and {first_name} a "
-                f"{first.kind} of {first.values.shape[1]}: a campaign needs one kind, unit and axis"
-            )
-        short = (
-            PurePosixPath(name).name
-            if len({PurePosixPath(n).name for n in parts}) == len(parts)
-            else name
-        )
-        names += [short] if len(each.names) == 1 else [f"{short}: {trace}" for trace in each.names]
+        for name, each in parts.items()
+        if not alike(parts[usual], each)
+    }
+    if 2 * len(odd) >= len(parts):
+        raise next(iter(odd.values()))
+    return odd
+
+
+def _joined(parts: list[Traces]) -> Values:
+    """Each part is let go as soon as it is copied."""
+    first, at = parts[0].values, 0
+    values = np.empty((sum(len(each.values) for each in parts), first.shape[1]), first.dtype)
+    for each in parts:
+        values[at : (at := at + len(each.values))] = each.values
+        each.values = values[:0]
+    return values
+
+
+def _stack(parts: dict[str, Traces], wholes: dict[str, str], warnings: list[str]) -> Traces:
+    first, names, places = next(iter(parts.values())), list[str](), list[Place]()
+    said: dict[str, list[str]] = {}
+    distinct = len({PurePosixPath(name).name for name in parts}) == len(parts)
+    for name, each in parts.items():
+        short = PurePosixPath(name).name if distinct else name
+        if wholes[name] != name:
+            names += map(str, range(len(names), len(names) + len(each.names)))
+        else:
+            names += [short] if len(each.names) == 1 else [f"{short}: {n}" for n in each.names]
         places += each.places or [Place()] * len(each.names)
         for warning in each.warnings:
             said.setdefault(warning, []).append(short)
@@ -119,7 +174,8 @@ def _stack(parts: dict[str, Traces], warnings: list[str]) -> Traces:
     ]
     return replace(
         first,
-        values=np.concatenate([each.values for each in parts.values()]),
+        values=_joined(list(parts.values())),
+        files=[wholes[name] for name, each in parts.items() for _ in each.names],
         names=names,
         places=places if any(each.places for each in parts.values()) else [],
         repeats=True,
@@ -129,37 +185,94 @@ def _stack(parts: dict[str, Traces], warnings: list[str]) -> Traces:
     )
 
 
-def load(files: dict[str, bytes], settings: ReadSettings, anyway: bool = False) -> Traces | Table:
-    """A lone file keeps all its traces. In a campaign, `trace` picks from each file."""
+def _read_all(
+    groups: dict[str, Stored],
+    settings: ReadSettings,
+    reduce: Reduce,
+    progress: Callable[[float], None],
+) -> tuple[dict[str, Traces], dict[str, InputError]]:
+    """The files that can be read, and why the others cannot."""
+    parts, failed, size = {}, {}, 0
+    for index, (name, group) in enumerate(groups.items()):
+        progress(index / len(groups))
+        try:
+            content = read_file(group, settings, anyway=True)
+            if isinstance(content, Table):
+                raise InputError(f"{name} is a table; allowed among several files: traces")
+            try:
+                parts[name] = reduce(content.select(settings.trace))
+            except InputError as error:
+                raise error.about(name) from None
+        except InputError as error:
+            failed[name] = error
+            continue
+        # Values in single precision count half.
+        values = parts[name].values
+        limits.few_values(size := size + values.size * values.real.itemsize // 8)
+    if len(failed) > len(parts):
+        raise next(iter(failed.values()))
+    return parts, failed
+
+
+def load(
+    files: Files,
+    settings: ReadSettings,
+    anyway: bool = False,
+    reduce: Reduce = lambda traces: traces,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Traces | Table:
+    """A lone file keeps all its traces. In a campaign, `trace` picks from each file, and a file
+    that cannot be read is named and left out, unless most cannot."""
     groups = _groups(files)
     if len(groups) == 1:
         return read_file(next(iter(groups.values())), settings, anyway)
-    tables = {n: table for n, group in groups.items() if (table := _as_labels(group, settings))}
+    tables = {
+        n: table
+        for n, group in groups.items()
+        if (table := table_of(group, settings, _holds_labels))
+    }
     if len(tables) > 1:
         raise InputError(f"got the tables {listed(list(tables))}; allowed: one")
-    parts, count, warnings = {}, 0, list[str]()
-    for name in (name for name in groups if name not in tables):
-        content = read_file(groups[name], settings, anyway=True)
-        if isinstance(content, Table):
-            raise InputError(f"{name} is a table; allowed among several files: traces")
-        try:
-            parts[name] = content.select(settings.trace)
-        except InputError as error:
-            raise error.about(name) from None
-        limits.few_values(count := count + parts[name].values.size)
+    groups = {name: group for name, group in groups.items() if name not in tables}
+    parts, failed = _read_all(groups, settings, reduce, progress)
+    failed |= _odd_ones(parts)
+    parts = {name: each for name, each in parts.items() if name not in failed}
+    warnings = [f"Left out: {error}." for error in list(failed.values())[:_NAMED_LEFT_OUT]]
+    if len(failed) > _NAMED_LEFT_OUT:
+        warnings.append(f"Also left out: {listed(list(failed)[_NAMED_LEFT_OUT:], 200)}.")
+    # A file that is left out is taken to have held as many traces as most do.
+    usual = int(np.bincount([len(each.names) for each in parts.values()]).argmax())
+    counts = {name: len(parts[name].names) if name in parts else usual for name in groups}
+    wholes = {
+        name: next(iter(group.sources.values())).whole or name for name, group in groups.items()
+    }
+    places: dict[str, list[Place]] = {}
     for name, table in tables.items():
         try:
-            _label(parts, table, warnings)
+            places = _places(counts, wholes, table, warnings)
         except InputError as error:
             raise error.about(name) from None
-    return _stack(parts, warnings)
+    absent, number = dict[int, tuple[str, Place]](), 0
+    for name, count in counts.items():
+        if name in parts:
+            parts[name].places = places.get(name) or parts[name].places
+        else:
+            own = places.get(name) or [Place()] * count
+            absent |= {number + k: (wholes[name], place) for k, place in enumerate(own)}
+        number += count
+    return replace(_stack(parts, wholes, warnings), absent=absent)
 
 
-def load_traces(files: dict[str, bytes], settings: ReadSettings) -> Traces:
+def load_traces(
+    files: Files,
+    settings: ReadSettings,
+    reduce: Reduce = lambda traces: traces,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Traces:
     """The chosen traces, with nothing left to ask about their values."""
-    content = load(files, settings, anyway=True)
+    content = load(files, settings, True, reduce, progress)
     if isinstance(content, Table):
         raise InputError.at("kind", 'got "table"; allowed for this analysis: any other')
     if content.value_question:
         raise InputError([content.value_question])
-    return content if is_campaign(files) else content.select(settings.trace)
+    return content if is_campaign(files) else reduce(content.select(settings.trace))

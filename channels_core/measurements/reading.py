@@ -8,7 +8,7 @@ import numpy as np
 from channels_core.errors import InputError
 from channels_core.measurements import containers, lecroy, limits, radio_logs, touchstone
 from channels_core.measurements.axes import axis_from_settings
-from channels_core.measurements.files import zip_format
+from channels_core.measurements.files import Files, zip_format
 from channels_core.measurements.from_arrays import arrays_content
 from channels_core.measurements.from_table import table_traces
 from channels_core.measurements.records import Table, Traces
@@ -19,7 +19,7 @@ from channels_core.measurements.workbook import read_workbook
 from channels_core.recordings import opening
 
 
-def _recording(files: dict[str, bytes]) -> Traces:
+def _recording(files: Files) -> Traces:
     recording = opening.open_recording({n: io.BytesIO(d) for n, d in files.items()}, None)
     samples = recording.samples or 0
     limits.few_values(samples * recording.channels)
@@ -48,7 +48,7 @@ def _text(name: str, data: bytes, settings: ReadSettings) -> Traces | Table:
     return content
 
 
-def _content(files: dict[str, bytes], settings: ReadSettings, anyway: bool) -> Traces | Table:
+def _content(files: Files, settings: ReadSettings, anyway: bool) -> Traces | Table:
     name, data = next(iter(files.items()))
     if not data.strip(b" \t\r\n"):
         raise InputError("is empty")
@@ -67,11 +67,9 @@ def _content(files: dict[str, bytes], settings: ReadSettings, anyway: bool) -> T
     return content
 
 
-def read_file(
-    files: dict[str, bytes], settings: ReadSettings, anyway: bool = False
-) -> Traces | Table:
+def read_file(files: Files, settings: ReadSettings, anyway: bool = False) -> Traces | Table:
     """One file, or a SigMF pair. With `anyway`, a table with no axis gives traces too."""
-    name = next(iter(files))
+    name, files = next(iter(files)), dict(files)
     try:
         content = _content(files, settings, anyway)
         if isinstance(content, Table):

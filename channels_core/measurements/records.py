@@ -78,6 +78,7 @@ class Place(NamedTuple):
     distance_m: float | None = None
     group: str = ""
     los: bool | None = None
+    at_m: complex | None = None  # x + jy
 
 
 @dataclass
@@ -91,6 +92,9 @@ class Traces:
     repeats: bool = True  # the traces are one quantity, measured again; not S11 beside S21
     places: list[Place] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # of each trace, in a campaign
+    # The traces of files that were left out, by the number that each would have had.
+    absent: dict[int, tuple[str, Place]] = field(default_factory=dict)
     # What has to be asked before the axis or the values mean anything.
     axis_question: Problem | None = None
     value_question: Problem | None = None

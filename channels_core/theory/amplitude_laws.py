@@ -120,8 +120,8 @@ LAWS: dict[str, Law] = {
 }
 
 
-def _distance(law: Law, amplitudes: Floats) -> float:
-    below = law(amplitudes).cdf(np.sort(amplitudes))
+def ks_distance(fitted: Fitted, amplitudes: Floats) -> float:
+    below = fitted.cdf(np.sort(amplitudes))
     steps = np.arange(below.size + 1) / below.size
     return float(max((steps[1:] - below).max(), (below - steps[:-1]).max()))
 
@@ -132,6 +132,9 @@ def kolmogorov_smirnov(law: Law, amplitudes: Floats, repeats: int = 199) -> tupl
     The usual critical values hold only for a law that was not fitted to the same samples. So
     samples are drawn from the fitted law, and each draw is fitted again.
     """
-    distance, fitted, rng = _distance(law, amplitudes), law(amplitudes), np.random.default_rng(0)
+    fitted, rng = law(amplitudes), np.random.default_rng(0)
+    distance = ks_distance(fitted, amplitudes)
     drawn = (np.maximum(fitted.draw(rng, amplitudes.size), 1e-100) for _ in range(repeats))
-    return distance, (1 + sum(_distance(law, each) >= distance for each in drawn)) / (1 + repeats)
+    return distance, (1 + sum(ks_distance(law(each), each) >= distance for each in drawn)) / (
+        1 + repeats
+    )

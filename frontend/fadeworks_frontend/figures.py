@@ -118,6 +118,19 @@ def _space(plot: Plot) -> dict[str, Any]:
     }
 
 
+def _polar(plot: Plot, traces: list[dict[str, Any]], layout: dict[str, Any]) -> dict[str, Any]:
+    for trace in traces:
+        trace |= {"type": "scatterpolar", "theta": trace.pop("x"), "r": trace.pop("y")}
+    radial = {"title": {"text": _plain(plot.y_label)}, "range": [plot.stem_floor, 3], "nticks": 5}
+    rest = {key: value for key, value in layout.items() if not key.endswith("axis")}
+    margin = {"l": 40, "r": 40, "t": 60, "b": 25}
+    legend = layout["legend"] | {"y": 1.08}
+    return {
+        "data": traces,
+        "layout": rest | {"polar": {"radialaxis": radial}, "margin": margin, "legend": legend},
+    }
+
+
 def figures(*reports: Report | None) -> dict[str, Any]:
     return {plot.name: figure(plot) for report in reports if report for plot in report.plots}
 
@@ -141,6 +154,8 @@ def figure(plot: Plot) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "modebar": {"orientation": "v"},
     }
+    if plot.view == "polar":
+        return _polar(plot, traces, layout)
     if plot.view == "space":
         layout["legend"] = layout["legend"] | {"itemsizing": "constant"}
     if plot.image and plot.other_images:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def as_bytes(files):
 
 
 def read(files, **settings):
-    return load(gather(as_bytes(files)), ReadSettings.parse(settings))
+    with ExitStack() as stack:
+        return load(gather(as_bytes(files), stack), ReadSettings.parse(settings))
 
 
 def outcome(analysis, files, **settings):
@@ -45,7 +47,7 @@ class Analysed(dict):
     """The metrics' values, with the report and its warnings at hand."""
 
     def __init__(self, analysis, files, **settings):
-        self.report, self.basis = outcome(analysis, files, **settings)
+        self.report, self.basis, _ = outcome(analysis, files, **settings)
         self.said = " ".join(self.report.warnings + self.report.notes)
         super().__init__({name: metric.value for name, metric in self.report.metrics.items()})
 

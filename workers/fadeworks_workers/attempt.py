@@ -76,7 +76,7 @@ class Attempt:
 
     @transaction.atomic
     def succeed(self, artifacts: list[Artifact], outcome: Outcome) -> None:
-        report, basis = outcome
+        report, basis, _ = outcome
         verdict = report.status if report.checks else ""
         if not self._held().update(
             status=Job.Status.SUCCEEDED, progress=1, verdict=verdict, finished_at=Now()

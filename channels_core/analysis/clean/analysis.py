@@ -13,7 +13,12 @@ from channels_core.analysis.base import (
 )
 from channels_core.analysis.clean.cleaner import Cleaner, Paths
 from channels_core.analysis.clean.settings import CleanSettings
-from channels_core.analysis.clean.template import Template, make_template, without_offset
+from channels_core.analysis.clean.template import (
+    Template,
+    make_template,
+    occupied_band,
+    without_offset,
+)
 from channels_core.analysis.dispersion import describe_dispersion, path_counts, pooled
 from channels_core.arrays import Floats
 from channels_core.assessment.envelope import decibels
@@ -23,10 +28,12 @@ from channels_core.measurements.even import evenly
 from channels_core.measurements.loading import load_traces
 from channels_core.measurements.names import VOLTAGE_UNITS
 from channels_core.measurements.records import Traces, Values
-from channels_core.report import Plot, Role, axis, series, sheet
+from channels_core.report import Plot, Role, Sheet, axis, series, sheet
 from channels_core.theory.delay_profile import delay_moments
 
-_MOST_ROWS = 20_000
+PATH_COLUMNS = ["trace", "delay_s", "level_db", "phase_deg"]
+BAND_COLUMNS = ["band_start_hz", "band_stop_hz"]
+_MOST_ROWS = 2000
 
 
 def _in_time(traces: Traces, fewest: int = 8) -> tuple[Traces, Floats]:
@@ -35,7 +42,7 @@ def _in_time(traces: Traces, fewest: int = 8) -> tuple[Traces, Floats]:
     return evenly(traces, fewest)
 
 
-def _template(
+def template_of(
     inputs: Inputs, traces: Traces, times: Floats, settings: CleanSettings, findings: Findings
 ) -> Template:
     pulses, spacing_s = traces, float(times[1] - times[0])
@@ -156,19 +163,6 @@ def _describe_paths(
     findings.measure(
         "peak_delay_s", "Delay of the peak", np.average(every[top], weights=powers[top]), "s"
     )
-    owners = np.repeat(traces.names, [each.size for each in delays]).tolist()
-    rows = zip(
-        owners[:_MOST_ROWS],
-        every,
-        decibels(amplitudes),
-        np.degrees(np.angle(amplitudes)),
-        strict=False,
-    )
-    findings.tables.append(
-        sheet("paths", "Paths", ["trace", "delay_s", "level_db", "phase_deg"], rows)
-    )
-    if every.size > _MOST_ROWS:
-        findings.notes.append(f"The table of paths holds the first {_MOST_ROWS} of {every.size}.")
     if len(found) == 1:
         path_counts(powers, findings)
     else:
@@ -198,6 +192,25 @@ def _describe_paths(
     return ProfileBasis(delays_s=lines.tolist(), powers=weights.tolist())
 
 
+def _paths_sheet(
+    traces: Traces, found: list[Paths], delays: list[Floats], band_hz: tuple[float, float]
+) -> Sheet:
+    """With all that a campaign study needs to take it in place of the records."""
+    located = any(place.at_m is not None for place in traces.places)
+    rows = []
+    for index, (paths, own) in enumerate(zip(found, delays, strict=True)):
+        name, *labels = place_cells(traces, index)
+        if located:
+            at_m = traces.places[index].at_m
+            labels += [None, None] if at_m is None else [at_m.real, at_m.imag]
+        each = zip(
+            own, decibels(paths.amplitudes), np.degrees(np.angle(paths.amplitudes)), strict=True
+        )
+        rows += [[name, *path, *band_hz, *labels] for path in each]
+    columns = [*PATH_COLUMNS, *BAND_COLUMNS, *place_columns(traces)[1:], *["x_m", "y_m"] * located]
+    return sheet("paths", "Paths", columns, rows)
+
+
 def clean(inputs: Inputs, settings: CleanSettings) -> Outcome:
     traces, times = _in_time(load_traces(inputs.files, settings))
     findings, spacing_s, basis = (
@@ -205,7 +218,7 @@ def clean(inputs: Inputs, settings: CleanSettings) -> Outcome:
         float(times[1] - times[0]),
         None,
     )
-    template = _template(inputs, traces, times, settings, findings)
+    template = template_of(inputs, traces, times, settings, findings)
     cleaner, found = (
         Cleaner(template.samples, np.iscomplexobj(traces.values), spacing_s, settings),
         [],
@@ -226,9 +239,14 @@ def clean(inputs: Inputs, settings: CleanSettings) -> Outcome:
         traces.names[shown],
         findings,
     )
+    whole = []
     if any(counts):
         findings.plots.append(_paths_plot(delays[shown], found[shown], traces.names[shown]))
         basis = _describe_paths(traces, found, delays, spacing_s, findings)
+        whole = [
+            _paths_sheet(traces, found, delays, occupied_band(template.samples[None], spacing_s))
+        ]
+        findings.tables.append(whole[0].model_copy(update={"rows": whole[0].rows[:_MOST_ROWS]}))
     else:
         findings.measure("rms_delay_spread_s", "RMS delay spread", np.nan, "s")
         findings.measure("peak_delay_s", "Delay of the peak", np.nan, "s")
@@ -249,4 +267,4 @@ def clean(inputs: Inputs, settings: CleanSettings) -> Outcome:
             f"{close / sum(counts):.0%} of the paths lie within the pulse's width of the one "
             "before. They may describe its distortion, and not separate echoes."
         )
-    return Outcome(findings.report(f"CLEAN on {counted(len(found), 'trace')}"), basis)
+    return Outcome(findings.report(f"CLEAN on {counted(len(found), 'trace')}"), basis, whole)

@@ -37,6 +37,18 @@ def without_offset(record: Values) -> Values:
     return np.asarray(record - parts[parts.std(axis=1).argmin()].mean())
 
 
+def occupied_band(records: Values, spacing_s: float) -> tuple[float, float]:
+    """Where their smoothed mean spectrum lies within 20 dB of its peak, and clear of its floor."""
+    size, real = max(records.shape[1], 1024), np.isrealobj(records)
+    powers = fft.fftshift(np.mean(np.abs(fft.fft(records, size)) ** 2, axis=0))
+    frequencies, width = fft.fftshift(fft.fftfreq(size, spacing_s)), size // 200 | 1
+    smooth = np.convolve(powers, np.ones(width) / width, "same")
+    smooth, frequencies = (each[(frequencies > 0) | (not real)] for each in (smooth, frequencies))
+    level = np.clip(4 * np.quantile(smooth, 0.1), smooth.max() / 100, smooth.max() / 4)
+    inside = frequencies[smooth >= level]
+    return float(inside[0]), float(inside[-1])
+
+
 def average(records: Values) -> Values:
     """Each is brought into step with the first, to a fraction of a sample, and in sign or phase."""
     total, size = records[0].copy(), records.shape[1]

@@ -4,10 +4,11 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from channels_core.analysis.base import Basis, ChainBasis, FadingBasis, ProfileBasis
+from channels_core.analysis.base import Basis, ChainBasis, FadingBasis, ProfileBasis, StudyBasis
 from channels_core.analysis.fitting.chain import chain_keys, compare_chain
 from channels_core.analysis.fitting.flat import compare_fading, flat_keys
 from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.analysis.fitting.studies import compare_study, study_keys
 from channels_core.analysis.fitting.taps import compare_profile, merge_into_taps
 from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.verdict import Findings
@@ -33,7 +34,11 @@ def read_basis(document: object) -> Basis:
 
 def fit(basis: Basis, settings: FitSettings) -> dict[str, Any]:
     """A scenario document."""
-    if isinstance(basis, FadingBasis):
+    if isinstance(basis, StudyBasis):
+        keys = study_keys(basis, settings)
+    elif settings.model:
+        raise InputError.at("model", "given, but only a fit of clusters offers a choice")
+    elif isinstance(basis, FadingBasis):
         keys = {"model": "flat"} | flat_keys(basis, settings)
     elif isinstance(basis, ChainBasis):
         keys = {"model": "markov"} | chain_keys(basis, settings)
@@ -67,6 +72,6 @@ def compare(basis: Basis, scenario: Scenario) -> Report | None:
         compare_fading(basis, scenario, findings)
     elif isinstance(basis, ChainBasis) and isinstance(scenario, MarkovScenario):
         compare_chain(basis, scenario, findings)
-    else:
+    elif not (isinstance(basis, StudyBasis) and compare_study(basis, scenario, findings)):
         return None
     return findings.report(f"Fit: {scenario.summary()}")

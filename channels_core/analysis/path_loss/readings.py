@@ -11,7 +11,7 @@ from channels_core.analysis.path_loss.settings import PathLossSettings
 from channels_core.arrays import Floats
 from channels_core.assessment.envelope import power_decibels
 from channels_core.errors import InputError
-from channels_core.measurements.campaign import cell_texts
+from channels_core.measurements.campaign import cell_texts, coordinates_m
 from channels_core.measurements.loading import is_campaign, load, load_traces
 from channels_core.measurements.names import (
     DISTANCE_NAME,
@@ -29,7 +29,6 @@ _LOSS_NAME = r"\b(pl|(path ?)?loss|attenuation)\b"
 _POWER_NAME = r"\b(rssi?|rsrp|(p ?)?rx|pr|power|level|gain|signal|received)\b"
 _SENT_NAME = r"^(?!.*\b(rx|loss|pl)\b).*\b(p?tx|transmit\w*|eirp|noise)\b"
 _BEYOND_DB = 300  # no link has such a level, so it is a logger's mark for no reading
-_EARTH_RADIUS_M = 6.371e6
 
 
 @dataclass
@@ -127,24 +126,6 @@ def _is_power(column: Column, settings: PathLossSettings, warnings: list[str]) -
     return power
 
 
-def _positions(table: Table) -> Floats | None:
-    def first(pattern: str) -> Column | None:
-        return next((c for c in table.matching(pattern) if c.numeric), None)
-
-    if (north := first("^lat(itude)?$")) and (east := first("^(lon|lng|long|longitude)$")):
-        latitude, longitude = np.radians(north.values.real), np.radians(east.values.real)
-        return _EARTH_RADIUS_M * np.column_stack(
-            [longitude * np.cos(np.nanmean(latitude)), latitude]
-        )
-    if (
-        (x := first("^(pos |position )?x$"))
-        and (y := first("^(pos |position )?y$"))
-        and x.unit in DISTANCE_UNITS
-    ):
-        return np.column_stack([c.values.real * DISTANCE_UNITS.get(c.unit, 1) for c in (x, y)])
-    return None
-
-
 def _groups(table: Table) -> list[str]:
     found = table.matching(r"^(group|los)$")
     return [" ".join(row) for row in zip(*map(cell_texts, found), strict=True)] or [
@@ -232,7 +213,7 @@ def _of_table(table: Table, settings: PathLossSettings, warnings: list[str]) -> 
     if sign > 0 and settings.tx_power_dbm is not None:
         raise InputError.at("tx_power_dbm", "given, but the values are losses already")
     offset = (settings.tx_power_dbm or 0.0) - 30 * (sign < 0 and value.unit == "dbw")
-    positions, absolute = _positions(table), sign > 0 or settings.tx_power_dbm is not None
+    positions, absolute = coordinates_m(table), sign > 0 or settings.tx_power_dbm is not None
     groups = np.array(_groups(table))[used].tolist()
     return Readings(
         value.name,

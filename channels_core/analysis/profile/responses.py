@@ -26,7 +26,7 @@ class Responses(NamedTuple):
     sidelobe: float = 0.0  # that the notches cause, relative to the peak's power
 
 
-def _on_axis(other: Traces, setting: str, axis: Floats, count: int) -> Values:
+def sweep_on_axis(other: Traces, setting: str, axis: Floats, count: int) -> Values:
     try:
         other, own = evenly(other)
     except InputError as error:
@@ -109,7 +109,7 @@ def _of_sweeps(traces: Traces, inputs: Inputs, settings: ProfileSettings) -> Res
         other = inputs.other("reference", settings)
         if not np.iscomplexobj(other.values):
             raise InputError.at("reference", "holds no phase; allowed: a complex sweep")
-        reference = _on_axis(other, "reference", frequencies, len(values))
+        reference = sweep_on_axis(other, "reference", frequencies, len(values))
         traces.warnings.extend(other.warnings)
         size = np.abs(reference[:, mask > 0])
         if not size.min() > 1e-9 * size.max():

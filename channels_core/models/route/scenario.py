@@ -152,7 +152,7 @@ class RouteScenario(LargeScale, _Way, title="Route"):
             with InputError.under("fading"):
                 self._inner()
         if (
-            most := self._model.loss_db(
+            most := self.loss_model.loss_db(
                 np.linspace(self.start_m, self.stop_m, 100), self.carrier_hz
             ).max()
         ) > _MOST_LOSS_DB:
@@ -162,7 +162,7 @@ class RouteScenario(LargeScale, _Way, title="Route"):
         return self
 
     @property
-    def _model(self) -> LossModel:
+    def loss_model(self) -> LossModel:
         return self.path_loss or OkumuraHata()
 
     @property
@@ -219,7 +219,7 @@ class RouteScenario(LargeScale, _Way, title="Route"):
             inner.ray_table() if inner else still_rays(np.ones((1, 1, 1)), np.zeros(1), "route", {})
         )
         curves, curve_of = (
-            -(self._model.loss_db(metres, self.carrier_hz) + levels[:1]),
+            -(self.loss_model.loss_db(metres, self.carrier_hz) + levels[:1]),
             [0] * rays.path.size,
         )
         if self.k_mean_db is not None:
@@ -248,7 +248,7 @@ class RouteScenario(LargeScale, _Way, title="Route"):
         columns = {
             "time_s": np.abs(metres - self.start_m) / self.speed_mps,
             "distance_m": metres,
-            "path_loss_db": self._model.loss_db(metres, self.carrier_hz),
+            "path_loss_db": self.loss_model.loss_db(metres, self.carrier_hz),
         }
         for each, values in zip(self._parameters().values(), levels, strict=True):
             columns |= (
@@ -267,8 +267,8 @@ class RouteScenario(LargeScale, _Way, title="Route"):
     def remarks(self) -> list[str]:
         metres = np.linspace(self.start_m, self.stop_m, 2 * _POINTS - 1)
         remarks, loss = (
-            self._model.warnings(metres, self.carrier_hz),
-            self._model.loss_db(metres, self.carrier_hz),
+            self.loss_model.warnings(metres, self.carrier_hz),
+            self.loss_model.loss_db(metres, self.carrier_hz),
         )
         step = format_quantity(float(abs(metres[2] - metres[0])), "m", 3)
         if (error := np.abs((loss[:-2:2] + loss[2::2]) / 2 - loss[1::2]).max()) > 0.5:
@@ -303,7 +303,7 @@ class RouteScenario(LargeScale, _Way, title="Route"):
         )
         course = Course(
             distances_m,
-            lambda samples: self._model.loss_db(distances_m(samples), self.carrier_hz),
+            lambda samples: self.loss_model.loss_db(distances_m(samples), self.carrier_hz),
             lambda samples: np.array([np.interp(samples, grid, row) for row in levels]),
             list(self._parameters().values()),
             self._wander(),
@@ -325,5 +325,5 @@ class RouteScenario(LargeScale, _Way, title="Route"):
         )
         return (
             f"Route from {start} to {stop} at {format_quantity(self.carrier_hz, 'Hz', 5)}, "
-            f"{self._model.name} loss, {fading} fading"
+            f"{self.loss_model.name} loss, {fading} fading"
         )

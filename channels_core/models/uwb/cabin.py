@@ -13,10 +13,11 @@ from scipy import special
 
 from channels_core.arrays import Complexes, Floats
 from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
 from channels_core.fading.draws import Draws
 from channels_core.models.uwb.base import UwbScenario, log_normal
 from channels_core.report import limit_check
-from channels_core.specs.base import field
+from channels_core.specs.base import Real, Whole, field
 
 _MEASURED_S = (1.7e-9, 5.8e-9)
 _FINE = 16  # steps in a bin, for the density of random arrivals
@@ -35,7 +36,9 @@ class _Band(NamedTuple):
     def profile(self, bins: Floats) -> tuple[Floats, Floats]:
         """The mean power and the log-normal deviation. Of two lines, the higher one holds."""
         level_db, decay, deviation_db = np.transpose(self.lines)
-        powers = 10 ** ((level_db - level_db[0]) / 10) * np.exp(-bins[:, None] / decay)
+        powers = 10 ** ((level_db - level_db[0]) / 10) * np.exp(
+            -np.minimum(bins[:, None] / decay, 100)
+        )
         return powers.max(axis=1), deviation_db[powers.argmax(axis=1)]
 
     def more_than(self, counts: Floats) -> Floats:
@@ -60,13 +63,56 @@ class CabinScenario(UwbScenario, title="Machine cabin"):
     band: Literal["uwb", "ism"] = field(
         "uwb", title="Band", section="Cabin", help="3.1 to 10 GHz, or 2.4 to 2.4835 GHz."
     )
+    bin_s: Real | None = field(
+        None,
+        title="Delay bin",
+        help="In place of one over the band's width.",
+        unit="s",
+        ge=1e-12,
+        le=1e-4,
+    )
+    paths: Whole | None = field(
+        None, title="Paths", help="On average, in place of the band's.", ge=16, le=4000
+    )
+    decay_s: Real | None = field(
+        None,
+        title="Decay",
+        help="Of the power, as one slope in place of the band's.",
+        unit="s",
+        ge=1e-12,
+        le=1e-3,
+    )
+    deviation_db: Real | None = field(
+        None,
+        title="Deviation",
+        help="Of a path's level, in place of the band's.",
+        unit="dB",
+        ge=0,
+        le=20,
+    )
+
+    @property
+    def _band(self) -> _Band:
+        usual = _BANDS[self.band]
+        low_hz, bin_s = usual.edges_hz[0], self.bin_s or usual.bin_s
+        lines = [(0.0, self.decay_s / bin_s, usual.lines[0][2])] if self.decay_s else usual.lines
+        if self.deviation_db is not None:
+            lines = [(level, decay, self.deviation_db) for level, decay, _ in lines]
+        edges_hz = (low_hz, low_hz + 1 / bin_s) if self.bin_s else usual.edges_hz
+        return usual._replace(edges_hz=edges_hz, paths=self.paths or usual.paths, lines=lines)
+
+    def _check_size(self) -> None:
+        if not 0.1 <= (bins := self._band.lines[-1][1]) <= 1000:
+            raise InputError.at(
+                "decay_s", f"gives a decay of {bins:.3g} delay bins; allowed: 0.1 to 1000"
+            )
 
     @property
     def band_hz(self) -> tuple[float, float]:
-        return _BANDS[self.band].edges_hz
+        return self._band.edges_hz
 
     def draw(self, draws: Draws) -> tuple[Floats, Complexes]:
-        band = _BANDS[self.band]
+        band = self._band
         count = max(
             int(np.count_nonzero(band.more_than(np.arange(2.0 * band.paths)) > draws.uniform(1))), 8
         )
@@ -87,7 +133,7 @@ class CabinScenario(UwbScenario, title="Machine cabin"):
         return bins * band.bin_s, gains
 
     def transform(self, offsets_hz: Floats) -> Complexes:
-        band = _BANDS[self.band]
+        band = self._band
         bins = np.arange(2.0 * band.paths)
         density = band.more_than(bins)
         if self.delta_k:
@@ -116,7 +162,7 @@ class CabinScenario(UwbScenario, title="Machine cabin"):
     def assess_targets(self, means_s: Floats, spreads_s: Floats, findings: Findings) -> None:
         findings.measure("rms_delay_spread_s", "RMS delay spread", spreads_s.mean(), "s")
         findings.measure("mean_delay_s", "Mean excess delay", means_s.mean(), "s")
-        if self.band == "uwb" and not self.delta_k:
+        if self._band == _BANDS["uwb"] and not self.delta_k:
             inside = float(np.mean((spreads_s > _MEASURED_S[0]) & (spreads_s < _MEASURED_S[1])))
             findings.checks.append(
                 limit_check(
@@ -129,13 +175,14 @@ class CabinScenario(UwbScenario, title="Machine cabin"):
                     "1.7 to 5.8 ns",
                 )
             )
-        elif self.band == "ism":
+        elif self.band == "ism" and not self.bin_s:
             findings.notes.append(
                 "A delay bin of this band is 12 ns, so the profile shows the sounder's "
                 "resolution more than the cabin."
             )
 
     def summary(self) -> str:
-        return f"Machine cabin, {self.band.upper()} band" + ", Delta-K arrivals" * bool(
+        changed = ", changed" * (self._band != _BANDS[self.band])
+        return f"Machine cabin, {self.band.upper()} band{changed}" + ", Delta-K arrivals" * bool(
             self.delta_k
         )

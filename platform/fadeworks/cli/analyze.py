@@ -10,7 +10,7 @@ from channels_core.analysis.catalogue import ANALYSES, INSPECT, Analysis, save
 from channels_core.analysis.fitting import fit as fitting
 from channels_core.analysis.fitting.settings import FitSettings
 from channels_core.errors import InputError
-from channels_core.measurements.files import Files, is_data, read_within_limits
+from channels_core.measurements.files import Files, is_data, within_limits
 from channels_core.measurements.records import listed
 from channels_core.models.catalogue import parse_scenario
 from channels_core.specs.problems import shown, suggestion
@@ -40,7 +40,7 @@ def _open_all(paths: list[Path]) -> Files:
     ]
     if not found:
         raise InputError(f"{paths[0]}: holds no data file")
-    return read_within_limits(
+    return within_limits(
         (str(path), path.stat().st_size if path.is_file() else 0, partial(open_input, path))
         for path in dict.fromkeys(found)
     )

@@ -20,8 +20,8 @@ def can_fit(job: Job) -> bool:
 def fit_scenario(job: Job, author: User, settings: object, name: str = "") -> Scenario:
     if not can_fit(job):
         raise InputError(
-            "only a finished delay-profile, clean, fading or markov-chain job can be fitted, and "
-            "only if it found a signal"
+            "only a finished analysis that offers a scenario can be fitted, and only if it found a "
+            "signal"
         )
     with InputError.under("settings"):
         document = fitting.fit(fitting.read_basis(job.result.basis), FitSettings.parse(settings))

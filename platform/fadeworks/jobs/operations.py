@@ -15,7 +15,7 @@ from channels_core.hardware.bundle import build_bundle
 from channels_core.hardware.exports.export import export_taps
 from channels_core.hardware.exports.settings import ExportSettings
 from channels_core.hardware.settings import BundleSettings
-from channels_core.measurements.files import Files, read_within_limits
+from channels_core.measurements.files import Files, within_limits
 from channels_core.measurements.settings import ReadSettings
 from channels_core.models.base import Scenario
 from channels_core.rays import RayTable
@@ -104,7 +104,7 @@ def _apply(work: Work, settings: ApplySettings) -> Outcome:
 
 def _contents(upload: Upload | None) -> Files:
     originals = list(upload.files.all()) if upload else []
-    return read_within_limits((each.name, each.size, each.open) for each in originals)
+    return within_limits((each.name, each.size, each.open) for each in originals)
 
 
 def _analyse(analysis: Analysis, work: Work, settings: ReadSettings) -> Outcome:

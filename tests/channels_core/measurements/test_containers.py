@@ -9,8 +9,8 @@ import pytest
 from scipy.io import savemat
 
 from channels_core import InputError
-from channels_core.measurements import limits
-from channels_core.measurements.files import read_within_limits
+from channels_core.measurements import limits, pieces
+from channels_core.measurements.files import within_limits
 from channels_core.measurements.records import Place
 from tests.support.measurements import npz, read, zipped
 from tests.support.signals import white
@@ -138,10 +138,10 @@ def test_a_campaign_in_one_file_with_its_labels_inside_or_beside_it():
         ({"t.csv": TABLE.replace("yes", "maybe")}, 'line 2 has the LOS flag "maybe"'),
         ({"t.csv": "distance,group\n1,a\n2,b\n"}, "has 2 rows for 3 traces"),
         (
-            npz("q.npz", frequency_hz=HERTZ + 1e8, response=H),
+            {f"q{k}.npz": npz(frequency_hz=HERTZ + 1e8, response=H)["x.npz"] for k in range(3)},
             "a campaign needs one kind, unit and axis",
         ),
-        ({"q.s2p": "nonsense"}, "q.s2p: holds no rows of numbers"),
+        ({f"q{k}.s2p": "nonsense" for k in range(4)}, "q0.s2p: holds no rows of numbers"),
     ],
 )
 def test_a_campaign_that_does_not_add_up(more, words):
@@ -149,12 +149,49 @@ def test_a_campaign_that_does_not_add_up(more, words):
         read(SWEEPS | more)
 
 
+@pytest.mark.parametrize(
+    ("broken", "words"),
+    [
+        (b"nonsense", "p2.npz: "),
+        (npz(response=H)["x.npz"][:-30], "damaged zip"),
+        (npz(frequency_hz=HERTZ[:-3], response=H[0, :-3])["x.npz"], "one kind, unit and axis"),
+    ],
+)
+@pytest.mark.parametrize("table", ["file,group\np1,a\np2,b\np3,c\n", "los,group\n1,a\n1,b\n1,c\n"])
+def test_one_unreadable_file_is_named_and_left_out(broken, words, table):
+    files = {f"p{k + 1}.npz": npz(frequency_hz=HERTZ, response=H[k])["x.npz"] for k in range(3)}
+    found = read(zipped(files | {"p2.npz": broken, "t.csv": table}))
+    assert np.array_equal(found.values, H[::2])
+    assert [place.group for place in found.places] == ["a", "c"]
+    assert found.warnings[0].startswith("Left out: p2.npz")
+    assert words in found.warnings[0]
+    assert [(number, place.group) for number, (_, place) in found.absent.items()] == [(1, "b")]
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_a_large_array_is_read_in_pieces_with_its_labels(monkeypatch, save):
+    values, file = np.arange(7.0 * HERTZ.size).reshape(7, -1) * 1j, io.BytesIO()
+    save(file, frequency_hz=HERTZ, response=values, x_m=np.arange(7), y_m=np.ones(7))
+    whole = read({"x.npz": file.getvalue()})
+    monkeypatch.setattr(limits, "VALUES", values.size + 8)
+    monkeypatch.setattr(limits, "FILE_BYTES", values.nbytes // 2 + 2000)
+    monkeypatch.setattr(pieces, "_PIECE_VALUES", 2 * HERTZ.size)
+    found = read({"x.npz": file.getvalue()})
+    assert np.array_equal(found.values, values)
+    assert (found.names, found.places, found.files) == (whole.names, whole.places, ["x.npz"] * 7)
+    assert found.places[6].at_m == 6 + 1j
+    beside = read({"x.npz": file.getvalue(), "t.csv": "file,group\nx,hall\n"})
+    assert [place.group for place in beside.places] == ["hall"] * 7
+
+
 def test_limits_refuse_before_anything_is_unpacked(monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(limits, "CAMPAIGN_BYTES", 2**20)
     for files in (zipped({"x.csv": bytes(2**21)}), mat(x=np.zeros(2**18)), npz(x=np.zeros(2**18))):
         with pytest.raises(InputError, match=r"unpacks to.*allowed: up to 1 MiB"):
             read(files)
     with pytest.raises(InputError, match="holds 10000000000 values or more"):
         read(hdf5(lambda root: root.create_dataset("x", (10**5, 10**5), "f8", chunks=(9, 9))))
+    monkeypatch.undo()
     with pytest.raises(InputError, match="x: has 1000000000 bytes; allowed: up to 256 MiB"):
-        read_within_limits([("x", 10**9, pytest.fail)])
+        within_limits([("x", 10**9, pytest.fail)])["x"]

@@ -1,0 +1,1 @@
+"""Delays and azimuths of paths: Chen (2011), chapter 4."""

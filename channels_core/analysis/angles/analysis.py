@@ -1,0 +1,275 @@
+"""The paths of each region, and their report."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from channels_core.analysis.angles import music
+from channels_core.analysis.angles.arrays import Array, ArraySettings
+from channels_core.analysis.angles.paths import Estimator
+from channels_core.analysis.angles.plots import describe_spectra
+from channels_core.analysis.angles.spreads import Spreads
+from channels_core.analysis.base import Inputs, Outcome, ProfileBasis
+from channels_core.analysis.studies.campaign import Campaign, read_campaign
+from channels_core.analysis.studies.profiles import Profiles
+from channels_core.analysis.studies.regions import Region
+from channels_core.analysis.studies.spectra import FEWEST_POINTS
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.measurements.records import listed
+from channels_core.measurements.settings import optional
+from channels_core.report import figure, sheet
+from channels_core.specs.base import Label, Whole, field
+from channels_core.theory.delay_profile import delay_moments
+
+_MOST_CELLS = 64  # of the resolution, within the echoes' span
+_NARROW = 0.1  # of the carrier: the thesis's limit for one steering vector
+_MOST_VALUES = 2**15  # elements times frequencies
+
+
+class AngleSettings(ArraySettings, title="Angles"):
+    """Each path's delay and azimuth by MUSIC and JADE. With no array, only the delays."""
+
+    order: Whole | None = optional(
+        "Model order",
+        "The number of paths. By default it is found from the data.",
+        section="Paths",
+        ge=1,
+        le=100,
+    )
+    max_paths: Whole = field(40, title="Most paths", help="In one region.", ge=1, le=100)
+    refine: bool = field(
+        True,
+        title="Refine",
+        help="Move, drop and add paths by least squares. Otherwise they are the peaks.",
+        strict=True,
+    )
+    region: Label | None = optional("Region shown", "By its name. By default the first.")
+
+
+def _span_s(
+    campaign: Campaign, region: Region, settings: AngleSettings
+) -> tuple[float, float] | None:
+    """Where the echoes lie. None if there is only noise."""
+    profiles = Profiles.of(campaign, region)
+    mean = profiles.powers.mean(axis=0)
+    # Averaged over an array the noise is steadier, and paths stand out that one trace would hide.
+    ceiling = profiles.floor + (profiles.limit(mean, 200).item() - profiles.floor) / np.sqrt(
+        region.rows.size
+    )
+    if mean.max() <= ceiling:
+        # Echoes may fill the record, and leave no stretch of noise to tell them from.
+        return (
+            (profiles.delays_s[0], profiles.delays_s[-1]) if mean.size <= 2 * _MOST_CELLS else None
+        )
+    heard = profiles.delays_s[
+        mean > max(ceiling, mean.max() * 10 ** (-(settings.threshold_db + 5) / 10))
+    ]
+    return float(heard[0]), float(heard[-1])
+
+
+def _narrowed(
+    campaign: Campaign, span_s: float, array: Array | None, settings: AngleSettings
+) -> Campaign:
+    """The middle of the band, as wide as the subspaces allow."""
+    cells = min(_MOST_CELLS, _MOST_VALUES // (3 * array.points_m.size)) if array else _MOST_CELLS
+    width_hz = cells / max(span_s, 1e-30)
+    if array and (settings.band_start_hz is None or settings.band_stop_hz is None):
+        width_hz = min(width_hz, max(_NARROW * campaign.centre_hz, 0.25 / array.reach_s))
+    return campaign.band(
+        campaign.centre_hz, np.clip(width_hz, FEWEST_POINTS * campaign.step_hz, campaign.width_hz)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    estimator: Estimator  # its delays count from `middle_s`
+    middle_s: float
+    width_hz: float
+    spectrum: music.Spectrum
+    delays_s: Floats
+    azimuths: Floats
+    powers: Floats
+    explained: float
+
+    @classmethod
+    def of(
+        cls,
+        campaign: Campaign,
+        region: Region,
+        settings: AngleSettings,
+        inputs: Inputs,
+        share: float,
+    ) -> Self | None:
+        array = Array.of(region, settings) if settings.array else None
+        if (ends := _span_s(campaign, region, settings)) is None:
+            return None
+        band, middle_s = _narrowed(campaign, ends[1] - ends[0], array, settings), sum(ends) / 2
+        # With room for paths that only the whole array can hear.
+        span_s = min(ends[1] - ends[0] + 12 / band.width_hz, 1 / band.step_hz)
+        # Neighbouring frequencies are averaged for as long as no echo turns much between them.
+        size = band.frequencies_hz.size
+        each = max(min(int(1 / (3 * span_s * band.step_hz)), size // (2 * FEWEST_POINTS)), 1)
+        kept = slice(size % each // 2, size % each // 2 + size // each * each)
+        turned = band.of(region) * np.exp(
+            2j * np.pi * (band.frequencies_hz - band.centre_hz) * middle_s
+        )
+        responses = turned[:, kept].reshape(len(turned), -1, each).mean(axis=2)
+        hertz = band.frequencies_hz[kept].reshape(-1, each).mean(axis=1)
+        delays = np.linspace(
+            -span_s / 2, span_s / 2, int(np.clip(20 * span_s * band.width_hz, 100, 700))
+        )
+        azimuths = array.azimuths(hertz[-1]) if array else np.zeros(1)
+        estimator = Estimator(
+            responses, hertz, array, delays, azimuths, partial(inputs.progress, share)
+        )
+        if array:
+            spectrum = music.jade(responses, hertz, array, azimuths, delays, settings.order)
+            turn, late = spectrum.peaks(wraps=array.axis is None)
+        else:
+            spectrum = music.delay_music(responses, hertz, delays, settings.order)
+            turn = 0 * (late := spectrum.peaks()[0])
+        seeds, most = np.array([delays[late], azimuths[turn]]), settings.order or settings.max_paths
+        paths = (
+            estimator.refine(seeds, settings.threshold_db, most)
+            if settings.refine
+            else estimator.at(seeds[:, :most])
+        )
+        if not paths.powers.size:
+            return None
+        order = np.argsort(paths.places[0])
+        offsets_s, angles = paths.places[:, order]
+        loss = np.sinc(each * band.step_hz * offsets_s) / np.sinc(band.step_hz * offsets_s)
+        explained = 1 - paths.error / float(np.sum(np.abs(responses) ** 2))
+        angles = array.folded(angles) if array else angles
+        return cls(
+            estimator,
+            middle_s,
+            band.width_hz,
+            spectrum,
+            middle_s + offsets_s,
+            angles,
+            paths.powers[order] / loss**2,
+            explained,
+        )
+
+
+def _describe(
+    campaign: Campaign, found: Found, settings: AngleSettings, findings: Findings
+) -> None:
+    array, peak, hertz = (
+        found.estimator.array,
+        int(found.powers.argmax()),
+        found.estimator.frequencies_hz,
+    )
+    findings.measure("paths", "Paths", found.powers.size)
+    findings.measure("peak_delay_s", "Delay of the strongest", found.delays_s[peak], "s")
+    if array:
+        spreads = Spreads.of(found.azimuths, found.powers)
+        findings.measure("peak_angle_deg", "Its azimuth", np.degrees(found.azimuths[peak]), "deg")
+        findings.measure("mean_angle_deg", "Mean azimuth", spreads.mean_angle_deg, "deg")
+        findings.measure("fleury_spread", "Angular spread, root of 1 - R", spreads.fleury_spread)
+        findings.measure(
+            "circular_spread_deg", "Circular standard deviation", spreads.circular_spread_deg, "deg"
+        )
+        findings.measure("rms_spread_deg", "RMS angular spread", spreads.rms_spread_deg, "deg")
+        findings.warnings += array.remarks(hertz)
+        findings.notes.append(
+            "Paths are taken to arrive in the array's plane, as plane waves, at elements that "
+            "hear all round."
+        )
+    else:
+        findings.warnings.append("No array is set, so there are delays and no angles: see array.")
+    findings.measure(
+        "rms_delay_spread_s",
+        "RMS delay spread of the paths",
+        delay_moments(found.delays_s, found.powers)[1],
+        "s",
+    )
+    findings.measure("energy_explained", "Energy in the paths", found.explained)
+    if found.width_hz < 0.999 * campaign.width_hz:
+        findings.notes.append(
+            f"The paths come from the {figure(found.width_hz, 'Hz', 3)} about "
+            f"{figure(campaign.centre_hz, 'Hz')}: "
+            "a subspace needs a band that is narrow beside the carrier and the echoes' span. "
+            "See band_start_hz."
+        )
+    if found.powers.size == settings.max_paths and not settings.order:
+        findings.warnings.append(
+            "The paths reached max_paths. In dense multipath each stands for several."
+        )
+    if found.explained < 0.8:
+        findings.warnings.append(
+            f"The paths hold only {found.explained:.0%} of the energy. The rest is noise or diffuse"
+            + ", or the array is not as it is set." * bool(array)
+            + "." * (not array)
+        )
+    describe_spectra(
+        found.estimator,
+        found.spectrum,
+        found.middle_s,
+        (found.delays_s, found.azimuths, found.powers),
+        settings.order,
+        findings,
+    )
+
+
+def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
+    findings = Findings()
+    campaign = read_campaign(inputs, settings, findings)
+    regions, names = campaign.regions, [each.name for each in campaign.regions]
+    if settings.region is not None and settings.region not in names:
+        raise InputError.at("region", f"got {settings.region!r}; allowed: {listed(names, 20)}")
+    shown = names.index(settings.region) if settings.region else 0
+    if settings.array:
+        Array.of(regions[shown], settings).remarks(campaign.frequencies_hz)
+    rows: list[list[object]] = []
+    summaries: list[list[object]] = []
+    basis = None
+    for index, region in enumerate(regions):
+        found = Found.of(campaign, region, settings, inputs, 0.1 + 0.9 * index / len(regions))
+        if found is None:
+            findings.warnings.append(
+                f"Region {region.name} shows only noise, or nothing that the array as it is set "
+                f"could hear."
+            )
+            continue
+        degrees = np.degrees(found.azimuths) if settings.array else [None] * found.powers.size
+        rows += [
+            [region.name, *each]
+            for each in zip(found.delays_s, degrees, power_decibels(found.powers), strict=True)
+        ]
+        spreads = Spreads.of(found.azimuths, found.powers * bool(settings.array))
+        summaries.append(
+            [
+                region.name,
+                found.powers.size,
+                found.explained,
+                delay_moments(found.delays_s, found.powers)[1],
+                *spreads,
+            ]
+        )
+        if index == shown:
+            _describe(campaign, found, settings, findings)
+            basis = ProfileBasis(
+                delays_s=found.delays_s.tolist(),
+                powers=(found.powers / found.powers.sum()).tolist(),
+            )
+    if basis is None:
+        findings.measure("paths", "Paths", 0)
+        findings.measure("peak_delay_s", "Delay of the strongest", np.nan, "s")
+        findings.measure("peak_angle_deg", "Its azimuth", np.nan, "deg")
+    findings.tables.insert(
+        0, sheet("paths", "Paths", ["region", "delay_s", "angle_deg", "power_db"], rows)
+    )
+    if len(regions) > 1:
+        columns = ["region", "paths", "energy_explained", "rms_delay_spread_s", *Spreads._fields]
+        findings.tables.insert(1, sheet("regions", "Each region", columns, summaries))
+        findings.notes.append(
+            f"The figures and plots are of region {names[shown]}. The tables hold all."
+        )
+    return Outcome(findings.report(campaign.title("Paths")), basis)

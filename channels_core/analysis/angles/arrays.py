@@ -1,0 +1,116 @@
+"""Where an array's elements are, and what it can tell."""
+
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.constants import speed_of_light
+
+from channels_core.analysis.studies.regions import Region
+from channels_core.analysis.studies.settings import StudySettings
+from channels_core.arrays import Complexes, Floats
+from channels_core.errors import InputError
+from channels_core.measurements.settings import optional
+from channels_core.report import figure
+from channels_core.specs.base import Real
+
+
+class ArraySettings(StudySettings):
+    array: Literal["circular", "linear", "arbitrary"] | None = optional(
+        "Array",
+        "A region's traces, in order. A circle starts at azimuth 0 and runs counter-clockwise; a "
+        "line runs towards azimuth 0; any other takes the campaign's columns x and y.",
+        section="Array",
+    )
+    radius_m: Real | None = optional("Radius", "Of a circular array.", "m", gt=0, le=1e3)
+    spacing_m: Real | None = optional("Element spacing", "Of a linear array.", "m", gt=0, le=1e3)
+
+    @model_validator(mode="after")
+    def _check_array(self) -> Self:
+        for name, kind in (("radius_m", "circular"), ("spacing_m", "linear")):
+            if (getattr(self, name) is None) == (self.array == kind):
+                problem = (
+                    "missing; the array needs it"
+                    if self.array == kind
+                    else f"given, but array is not {kind}"
+                )
+                raise InputError.at(name, problem)
+        return self
+
+
+class Array(NamedTuple):
+    points_m: Complexes  # x + jy, from the centre, which a path's delay refers to
+
+    @classmethod
+    def of(cls, region: Region, settings: ArraySettings) -> Self:
+        fewest = 2 if settings.array == "linear" else 3
+        if region.rows.size < fewest:
+            raise InputError(
+                f"an array needs {fewest} or more elements, and region {region.name} has "
+                f"{region.rows.size}"
+            )
+        if settings.radius_m:
+            return cls(settings.radius_m * np.exp(2j * np.pi * region.slots / region.size))
+        if settings.spacing_m:
+            return cls(
+                (settings.spacing_m * (region.slots - (region.size - 1) / 2)).astype(complex)
+            )
+        if not (np.isfinite(region.points_m).all() and np.abs(np.diff(region.points_m)).any()):
+            raise InputError.at(
+                "array",
+                'got "arbitrary", which needs columns x (m) and y (m) with each element\'s place',
+            )
+        return cls(region.points_m - region.points_m.mean())
+
+    @property
+    def axis(self) -> float | None:
+        """The azimuth of the line that all elements lie on, if they do."""
+        squares = np.sum((centred := self.points_m - self.points_m.mean()) ** 2)
+        straight = abs(squares) > (1 - 1e-6) * np.sum(np.abs(centred) ** 2)
+        return float(np.angle(squares) / 2) if straight else None
+
+    @property
+    def reach_s(self) -> float:
+        return float(np.abs(self.points_m).max() / speed_of_light)
+
+    def azimuths(self, frequency_hz: float) -> Floats:
+        """A grid that resolves its beam. A line tells only the half circle on its left."""
+        count = int(np.clip(60 * self.reach_s * frequency_hz, 360, 1440)) // 2 * 2
+        if self.axis is None:
+            return np.arange(count, dtype=float) * (2 * np.pi / count)
+        return np.asarray(self.axis + (np.arange(count // 2) + 0.5) * (2 * np.pi / count), float)
+
+    def folded(self, azimuths: Floats) -> Floats:
+        if self.axis is None:
+            return azimuths % (2 * np.pi)
+        return np.asarray((self.axis + np.arccos(np.cos(azimuths - self.axis))) % (2 * np.pi))
+
+    def leads_s(self, azimuths: Floats) -> Floats:
+        """[element, azimuth]: how much sooner than the centre each hears a plane wave."""
+        return np.asarray(np.outer(self.points_m, np.exp(-1j * azimuths)).real / speed_of_light)
+
+    def steering(self, azimuths: Floats, frequency_hz: float) -> Complexes:
+        return np.asarray(np.exp(2j * np.pi * frequency_hz * self.leads_s(azimuths)))
+
+    def remarks(self, frequencies_hz: Floats) -> list[str]:
+        if frequencies_hz[0] <= 0:
+            raise InputError.at("carrier_hz", "missing; angles from records at baseband need it")
+        apart = np.abs(np.subtract.outer(self.points_m, self.points_m))
+        gap_m, highest_hz = (
+            float(np.median(np.where(apart > 0, apart, np.inf).min(axis=1))),
+            float(frequencies_hz[-1]),
+        )
+        limit_hz, said = speed_of_light / (2 * gap_m), []
+        if np.mean(frequencies_hz) > 1.001 * limit_hz:
+            said.append(
+                f"The array aliases: its elements are {figure(gap_m, 'm', 3)} apart, which is over "
+                f"half a wavelength from {figure(limit_hz, 'Hz', 3)} on, and the band reaches "
+                f"{figure(highest_hz, 'Hz', 3)}. An azimuth may be a false image of another."
+            )
+        if self.axis is not None:
+            said.append(
+                "A linear array cannot tell a path from its mirror image. Azimuths are given "
+                "on the "
+                "left of the line, and the spreads are of those."
+            )
+        return said

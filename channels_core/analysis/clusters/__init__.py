@@ -1,0 +1,1 @@
+"""The Saleh-Valenzuela and cabin models, fitted to a campaign."""

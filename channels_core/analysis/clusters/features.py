@@ -1,0 +1,63 @@
+"""Numbers that describe the shape of one delay profile, whatever its level and its first delay."""
+
+import numpy as np
+from scipy import ndimage
+
+from channels_core.analysis.studies.profiles import spreads_s
+from channels_core.arrays import Floats
+
+FINE = 2  # points for each step of the resolution
+_SHARES = (0.3, 0.6, 0.85, 0.96)
+
+
+def aligned(powers: Floats, length: int, threshold_db: float) -> Floats:
+    """[trace, point] at unit energy from just before the first arrival, cut at the threshold."""
+    peaks = powers.max(axis=1, keepdims=True)
+    kept = np.pad(
+        np.where(powers >= peaks * 10 ** (-threshold_db / 10), powers, 0), ((0, 0), (FINE, length))
+    )
+    firsts = np.argmax(kept >= peaks * 10 ** (-min(threshold_db, 20) / 10), axis=1) - FINE
+    rows = np.take_along_axis(kept, firsts[:, None] + np.arange(length), axis=1)
+    return np.asarray(rows / np.maximum(rows.sum(axis=1, keepdims=True), 1e-300))
+
+
+def features(rows: Floats, spread: float) -> Floats:
+    """[trace, feature], of aligned profiles whose usual RMS spread is so many points.
+
+    The times in which the energy arrives tell the decays. How many points hold it, and how deep
+    the gaps are, tell the rays' rate. Rises against the decay, and the scatter of all these from
+    one realisation to the next, tell the clusters.
+    """
+    points, reached = np.arange(rows.shape[1], dtype=float), np.cumsum(rows, axis=1)
+    times = [
+        np.sum(np.clip((share - reached) / np.maximum(rows, 1e-30) + 1, 0, 1), axis=1)
+        for share in _SHARES
+    ]
+    sizes = np.log(np.array([*times, spreads_s(points, rows)]) + FINE)
+    window, faint = max(round(spread / 2), 3 * FINE), 1e-3 * rows.max(axis=1, keepdims=True)
+    slow = ndimage.uniform_filter1d(rows, window, mode="constant") + faint
+    local = ndimage.uniform_filter1d(rows, 8 * FINE + 1, mode="constant") + faint
+    weights = np.sqrt(local) * (local > 4 * faint)
+    gaps = np.sum(weights * np.log((rows + faint) / local), axis=1) / np.sum(weights, axis=1)
+    rises = np.maximum(np.log(slow[:, window:] / slow[:, :-window]), 0)[:, window // 2 :]
+    others = [
+        np.log(np.sum(rows**2, axis=1)),
+        np.log(np.sum(np.sqrt(rows), axis=1)),
+        np.log(np.count_nonzero(rows, axis=1)),
+        np.sqrt(reached[:, 3 * FINE]),
+        gaps,
+        np.sqrt(rises.max(axis=1)),
+        np.sqrt(rises.sum(axis=1) / window),
+    ]
+    return np.vstack([sizes, others]).T
+
+
+def with_scatter(values: Floats) -> Floats:
+    """And each realisation's distance from the mean in three of the times."""
+    chosen = values[:, [1, 3, 4]]
+    return np.hstack(
+        [
+            values,
+            np.abs(chosen - chosen.mean(axis=0)) * np.sqrt(len(values) / max(len(values) - 1, 1)),
+        ]
+    )

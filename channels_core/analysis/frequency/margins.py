@@ -1,0 +1,235 @@
+"""The fading margin (5.1) against bandwidth, and the correlation of the power in two bands."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from channels_core.analysis.studies.campaign import Campaign
+from channels_core.analysis.studies.curves import distribution
+from channels_core.analysis.studies.regions import Region
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.report import Plot, axis, figure, series, sheet
+
+_MOST_TILES, _STEPS_IN_A_BAND, _SEPARATIONS = 16, 5, 15
+
+
+class Shares(NamedTuple):
+    """Powers[position, band] over their region's mean."""
+
+    region: Region
+    values: Floats
+
+    @property
+    def freedom(self) -> int:
+        return self.values.size - self.values.size // len(self.values)
+
+
+def nakagami_m(parts: list[Shares]) -> float:
+    """By moments. Over the mean of n, a gamma variate has the variance (n - 1) / (n m + 1)."""
+    weights = [each.freedom for each in parts]
+    squares = [np.mean((each.values - 1) ** 2) / (len(each.values) - 1) for each in parts]
+    counts = [len(each.values) for each in parts]
+    spread = np.average(np.multiply(squares, counts), weights=weights)
+    return float((1 - np.average(squares, weights=weights)) / spread) if spread > 1e-12 else np.nan
+
+
+def _correlation(parts: list[Floats]) -> Floats:
+    """Between the columns, over all regions' positions."""
+    centred = np.concatenate(parts) - 1
+    norms = np.linalg.norm(centred, axis=0)
+    return np.asarray(centred.T @ centred / np.where(norms > 1e-9, np.outer(norms, norms), np.nan))
+
+
+class Margins:
+    def __init__(
+        self, campaign: Campaign, widths_hz: list[float], centres_hz: list[float], width_hz: float
+    ) -> None:
+        self._campaign, self._centres_hz = campaign, centres_hz
+        self._counts, self._count = (
+            [campaign.points(each) for each in widths_hz],
+            campaign.points(width_hz),
+        )
+        self._by_width: list[list[Shares]] = [[] for _ in widths_hz]
+        self._by_centre: list[Shares] = []
+        self._sliding: list[Floats] = []
+        self._pace = max(self._count // _STEPS_IN_A_BAND, 1)
+
+    def add(self, region: Region) -> None:
+        campaign = self._campaign
+        size, sums = (
+            campaign.frequencies_hz.size,
+            np.pad(np.cumsum(np.abs(campaign.of(region)) ** 2, axis=1), ((0, 0), (1, 0))),
+        )
+
+        def shares(starts: Floats, count: int) -> Floats:
+            first = np.clip(np.rint(starts).astype(int), 0, size - count)
+            powers = np.maximum(sums[:, first + count] - sums[:, first], 1e-15 * sums[:, -1:])
+            return np.asarray(powers / powers.mean(axis=0))
+
+        for found, count in zip(self._by_width, self._counts, strict=True):
+            # Bands side by side are further samples of the same fading.
+            tiles = min(size // count, _MOST_TILES)
+            found.append(
+                Shares(region, shares((np.arange(tiles) + 0.5) * size / tiles - count / 2, count))
+            )
+        places = (np.array(self._centres_hz) - campaign.frequencies_hz[0]) / campaign.step_hz - (
+            self._count - 1
+        ) / 2
+        self._by_centre.append(Shares(region, shares(places, self._count)))
+        self._sliding.append(
+            shares(np.arange(0.0, size - self._count + 1, self._pace)[:200], self._count)
+        )
+
+    def assess_widths(self, findings: Findings) -> None:
+        widths_hz, rows = np.array(self._counts) * self._campaign.step_hz, []
+        classes = ["all", *sorted({each.region.sight for each in self._by_centre} - {""})]
+        margins: dict[str, list[float]] = {
+            name: [] for name in (classes if len(classes) > 2 else classes[:1])
+        }
+        shapes, curves = {name: list[float]() for name in margins}, []
+        for index, (width_hz, found) in enumerate(zip(widths_hz, self._by_width, strict=True)):
+            for name in margins:
+                parts = [each for each in found if name in ("all", each.region.sight)]
+                levels, m = (
+                    power_decibels(np.concatenate([each.values.ravel() for each in parts])),
+                    nakagami_m(parts),
+                )
+                margins[name].append(-float(np.quantile(levels, 0.1)))
+                shapes[name].append(m)
+                rows.append(
+                    [
+                        name,
+                        width_hz,
+                        levels.size,
+                        levels.min(),
+                        levels.max(),
+                        levels.std(),
+                        margins[name][-1],
+                        m,
+                    ]
+                )
+                if name == "all" and index in np.linspace(0, widths_hz.size - 1, 4).round():
+                    curves.append(distribution(figure(width_hz, "Hz", 3), levels))
+                    if np.isfinite(m):
+                        below = np.linspace(0.005, 0.995, 60)
+                        fitted = power_decibels(special.gammaincinv(m, below) / m)
+                        curves.append(series(f"m = {m:.3g}", "design", fitted, below))
+        columns = [
+            "regions",
+            "bandwidth_hz",
+            "samples",
+            "lowest_db",
+            "highest_db",
+            "deviation_db",
+            "margin_db",
+            "nakagami_shape",
+        ]
+        findings.tables.append(
+            sheet("fading_margin", "Power over its region's mean, against bandwidth", columns, rows)
+        )
+        for end, at in (("narrowest", 0), ("widest", -1)):
+            findings.measure(
+                f"{end}_margin_db",
+                f"Margin for 90% at {figure(widths_hz[at], 'Hz', 3)}",
+                margins["all"][at],
+                "dB",
+            )
+        label, scale = axis("Bandwidth", "Hz", widths_hz[0])
+
+        def against_width(
+            name: str, title: str, y_label: str, values: dict[str, list[float]]
+        ) -> Plot:
+            own = [
+                series(key.replace("all", "All regions"), "measured", widths_hz * scale, y)
+                for key, y in values.items()
+            ]
+            return Plot(
+                name=name,
+                title=title,
+                x_label=label,
+                y_label=y_label,
+                log_x=True,
+                from_zero=True,
+                series=own,
+            )
+
+        findings.plots += [
+            against_width(
+                "fading_margin", "Margin that covers 90% of the positions", "Margin (dB)", margins
+            ),
+            against_width("nakagami_m", "Nakagami m of the band's power", "m", shapes),
+            Plot(
+                name="margin_law",
+                title="Distribution of the power, with Nakagami fits",
+                x_label="Power over the region's mean (dB)",
+                y_label="Share below",
+                wide=True,
+                series=curves,
+            ),
+        ]
+
+    def by_centre(self) -> list[list[float]]:
+        """For each band: the deviation of the power, its range in dB, and m."""
+        every = np.concatenate([each.values for each in self._by_centre])
+        return [
+            [
+                column.std(),
+                float(np.ptp(power_decibels(column))),
+                nakagami_m([p._replace(values=p.values[:, [k]]) for p in self._by_centre]),
+            ]
+            for k, column in enumerate(every.T)
+        ]
+
+    def assess_correlation(self, findings: Findings) -> None:
+        names = [figure(each, "Hz") for each in self._centres_hz]
+        rows = (
+            [name, *row]
+            for name, row in zip(
+                names, _correlation([each.values for each in self._by_centre]), strict=True
+            )
+        )
+        findings.tables.append(
+            sheet(
+                "band_correlation",
+                "Correlation of the power in two bands",
+                ["centre", *names],
+                rows,
+            )
+        )
+        matrix = _correlation(self._sliding)
+        lags = np.arange(min(len(matrix), _SEPARATIONS + 1))
+        if lags.size < 2:
+            return
+        offsets_hz, values = (
+            lags * self._pace * self._campaign.step_hz,
+            [matrix.diagonal(lag).mean() for lag in lags],
+        )
+        label, scale = axis("Separation of the centres", "Hz", offsets_hz)
+        findings.plots.append(
+            Plot(
+                name="band_correlation",
+                title="Correlation of the power in neighbouring bands",
+                x_label=label,
+                y_label="Correlation",
+                series=[
+                    series("Measured", "measured", offsets_hz * scale, values, "markers"),
+                    series(
+                        "Share of the band in common",
+                        "design",
+                        offsets_hz * scale,
+                        np.maximum(1 - lags * self._pace / self._count, 0),
+                    ),
+                ],
+            )
+        )
+        findings.tables.append(
+            sheet(
+                "neighbour_correlation",
+                "Correlation of neighbouring bands",
+                ["separation_hz", "correlation"],
+                zip(offsets_hz, values, strict=True),
+            )
+        )

@@ -1,0 +1,117 @@
+"""The `route` scenario of a campaign's large-scale parameters."""
+
+from typing import Any
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from channels_core.analysis.base import StudyBasis
+from channels_core.analysis.studies.campaign import Campaign
+from channels_core.analysis.studies.trend import Trend
+from channels_core.arrays import Floats
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.models.route.scenario import RouteScenario
+
+WALKING_MPS = 1.0
+_SHRINKS = (1, 0.9, 0.8, 0.6, 0.4, 0.2, 0)
+
+
+def _short(value: float | np.floating) -> float:
+    return float(f"{value:.4g}")
+
+
+def route_rate_hz(speed_mps: float, carrier_hz: float) -> float:
+    """Ten samples or more in a Doppler period."""
+    return float(10 ** np.ceil(np.log10(10 * speed_mps * carrier_hz / speed_of_light)))
+
+
+def route_basis(
+    campaign: Campaign,
+    distances_m: Floats,
+    measured: Floats,
+    trends: dict[str, Trend],
+    reaches_m: dict[str, float],
+    findings: Findings,
+) -> StudyBasis | None:
+    """`measured` is [loss in dB | K in dB | delay spread, position]. A route has no trend but the
+    loss's, so the other two keep their means and their wander about the trend."""
+    wanting = [
+        need
+        for need, held in (
+            (
+                "the trend with distance",
+                "shadowing" in trends and trends["shadowing"].slope is not None,
+            ),
+            (
+                "the shadowing's correlation distance",
+                np.isfinite(reaches_m.get("shadowing", np.nan)),
+            ),
+            ("a carrier_hz", campaign.frequencies_hz[0] > 0),
+        )
+        if not held
+    ]
+    if wanting:
+        findings.notes.append(f"No route can be fitted without {' and '.join(wanting)}.")
+        return None
+    loss, (losses_db, k_db, spreads_s) = trends["shadowing"], measured
+    keys: dict[str, Any] = {
+        "model": "route",
+        "start_m": _short(distances_m.min()),
+        "stop_m": _short(distances_m.max()),
+        "carrier_hz": float(f"{campaign.centre_hz:.6g}"),
+        "speed_mps": WALKING_MPS,
+        "sample_rate_hz": route_rate_hz(WALKING_MPS, campaign.centre_hz),
+        "path_loss": {
+            "kind": "indoor",
+            "exponent": _short(loss.slope or 0),
+            "loss_at_1m_db": _short(loss.level),
+        },
+        "shadowing_db": _short(loss.residuals.std()),
+        "shadowing_distance_m": _short(reaches_m["shadowing"]),
+    }
+    wanders = {"shadowing": loss.residuals}
+    # Where most positions have no K-factor, the fading is Rayleigh.
+    if np.isfinite(reaches_m.get("k_factor", np.nan)) and np.isfinite(k_db).mean() > 0.5:
+        wanders["k"] = trends["k_factor"].residuals
+        keys |= {
+            "k_mean_db": _short(np.nanmean(k_db)),
+            "k_deviation_db": _short(np.nanstd(wanders["k"])),
+            "k_distance_m": _short(reaches_m["k_factor"]),
+        }
+    if np.isfinite(reaches_m.get("delay_spread", np.nan)):
+        ratios = 10 ** (trends["delay_spread"].residuals / 10)
+        wanders["spread"] = trends["delay_spread"].residuals
+        keys |= {
+            "spread_mean_s": _short(np.nanmean(spreads_s)),
+            "spread_deviation_s": _short(
+                np.nanstd(ratios) / np.nanmean(ratios) * np.nanmean(spreads_s)
+            ),
+            "spread_distance_m": _short(reaches_m["delay_spread"]),
+        }
+    rows, names = np.array(list(wanders.values())), list(wanders)
+    matrix = np.atleast_2d(np.corrcoef(rows[:, np.isfinite(rows).all(axis=0)]))
+    pairs = {
+        f"{names[i]}_with_{names[j]}": matrix[i, j]
+        for i, j in zip(*np.triu_indices(len(names), 1), strict=True)
+    }
+    for share in _SHRINKS:
+        document = keys | {
+            name: round(float(np.clip(share * value, -0.99, 0.99)), 3)
+            for name, value in pairs.items()
+        }
+        try:
+            RouteScenario.parse(document)
+        except InputError as error:
+            refusal = error
+            continue
+        if share < 1:
+            findings.warnings.append(
+                f"No process has these correlation distances and cross-correlations together, "
+                f"so the fitted route has {share:.0%} of the latter."
+            )
+        return StudyBasis(
+            kind="route", documents=[document], x=distances_m.tolist(), y=losses_db.tolist()
+        )
+    findings.warnings.append(f"No route can be fitted: {refusal}.")
+    return None

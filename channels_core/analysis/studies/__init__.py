@@ -1,0 +1,1 @@
+"""What the analyses of a whole campaign share."""

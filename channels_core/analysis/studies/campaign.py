@@ -1,0 +1,159 @@
+"""A campaign as frequency responses on one axis, in regions."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import ndimage
+
+from channels_core.analysis.base import Inputs, counted
+from channels_core.analysis.studies.regions import Region, split
+from channels_core.analysis.studies.settings import StudySettings
+from channels_core.analysis.studies.spectra import Transformer, holds_paths, of_path_table
+from channels_core.arrays import Complexes, Floats
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.measurements.files import Stored
+from channels_core.measurements.loading import load_traces, table_of
+from channels_core.measurements.records import Values, listed
+from channels_core.report import figure
+
+READING_SHARE = 0.5  # of a study's progress
+_FEW_FILES = 8  # as CLEAN leaves in its folder
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    frequencies_hz: Floats
+    responses: Values  # [trace, frequency], in single precision
+    regions: list[Region]
+    origin_s: float  # delays are known only on a circle, which starts here
+    what: str
+
+    @property
+    def step_hz(self) -> float:
+        return float(np.ptp(self.frequencies_hz)) / (self.frequencies_hz.size - 1)
+
+    @property
+    def width_hz(self) -> float:
+        return self.step_hz * self.frequencies_hz.size
+
+    @property
+    def centre_hz(self) -> float:
+        return float(self.frequencies_hz[[0, -1]].mean())
+
+    def of(self, region: Region) -> Complexes:
+        return self.responses[region.rows].astype(complex)
+
+    def points(self, width_hz: float) -> int:
+        return int(np.clip(round(width_hz / self.step_hz), 1, self.frequencies_hz.size))
+
+    def band(self, centre_hz: float, width_hz: float) -> Self:
+        """The whole number of points that is nearest to it, within what was measured."""
+        count = self.points(width_hz)
+        first = round((centre_hz - self.frequencies_hz[0]) / self.step_hz - (count - 1) / 2)
+        first = int(np.clip(first, 0, self.frequencies_hz.size - count))
+        part = slice(first, first + count)
+        return replace(
+            self, frequencies_hz=self.frequencies_hz[part], responses=self.responses[:, part]
+        )
+
+    def title(self, study: str) -> str:
+        low, high = (figure(float(each), "Hz") for each in self.frequencies_hz[[0, -1]])
+        return f"{study} of {self.what}, {low} to {high}"
+
+
+def read_campaign(
+    inputs: Inputs, settings: StudySettings, findings: Findings, by_group: bool = True
+) -> Campaign:
+    stored = Stored.of(inputs.files)
+    likely = (name for name in stored if len(stored) <= _FEW_FILES or name.endswith("paths.csv"))
+    tables = [
+        table for name in likely if (table := table_of(stored.only([name]), settings, holds_paths))
+    ]
+    if len(tables) > 1:
+        raise InputError(
+            f"got {len(tables)} tables of paths; allowed: one, with a name for each trace"
+        )
+    if tables:
+        (traces, origin_s), kind = of_path_table(tables[0], settings), "CLEAN result"
+    else:
+        transformer = Transformer(inputs, settings, findings)
+        traces = load_traces(
+            inputs.files,
+            settings,
+            transformer,
+            lambda share: inputs.progress(READING_SHARE * share),
+        )
+        origin_s, kind = transformer.origin_s, transformer.kind
+    findings.warnings[:0] = traces.warnings
+    regions, rule = split(traces, settings, by_group)
+    if silent := {row for row, values in enumerate(traces.values) if not values.any()}:
+        findings.warnings.append(
+            f"Left out, with no signal: {listed([traces.names[k] for k in sorted(silent)])}."
+        )
+        regions = [
+            r._replace(
+                rows=r.rows[k],
+                slots=r.slots[k],
+                distances_m=r.distances_m[k],
+                points_m=r.points_m[k],
+            )
+            for r in regions
+            if (k := ~np.isin(r.rows, list(silent))).any()
+        ]
+    if len(traces.names) > 1:
+        findings.notes.append(
+            "All traces are taken to share one small area: see regions."
+            if rule == "all"
+            else f"Each {rule} is one region, which gives {len(regions)}: see regions.".replace(
+                " traces in a row is", " traces in a row are"
+            )
+        )
+    assert traces.axis is not None
+    what = counted(len(traces.names) - len(silent), kind)
+    return Campaign(
+        traces.axis + (settings.carrier_hz or 0), traces.values, regions, origin_s, what
+    )
+
+
+def enough(findings: Findings, statistic: str, have: int, need: int, noun: str) -> bool:
+    if have < need:
+        findings.warnings.append(
+            f"{statistic} needs {need} or more {noun}, and the campaign has {have}."
+        )
+    return have >= need
+
+
+def crowded_regions(campaign: Campaign, fewest: int, findings: Findings) -> list[Region]:
+    """Those with enough positions for small-scale statistics."""
+    kept = [each for each in campaign.regions if each.rows.size >= fewest]
+    if not kept:
+        most = max(each.rows.size for each in campaign.regions)
+        raise InputError(
+            f"small-scale fading needs {fewest} or more positions in a region, and the largest "
+            f"has {most}"
+        )
+    if small := [each.name for each in campaign.regions if each.rows.size < fewest]:
+        findings.warnings.append(
+            f"With fewer than {fewest} positions, these show no small-scale fading: "
+            f"{listed(small)}."
+        )
+    findings.warnings += wide_region_warning(kept)
+    return kept
+
+
+def wide_region_warning(regions: list[Region]) -> list[str]:
+    wide = [
+        r.name for r in regions if np.fmax.reduce(r.distances_m) > 2 * np.fmin.reduce(r.distances_m)
+    ]
+    return [
+        f"The distances within {listed(wide)} differ by over two to one, so path loss and "
+        "shadowing count as small-scale fading there."
+    ] * bool(wide)
+
+
+def smoothed(powers: Floats, parts: int = 8) -> Floats:
+    """Along the last axis: the slope of the antennas and the pulse, without the fades."""
+    width = max(powers.shape[-1] // parts, 1)
+    return np.asarray(np.maximum(ndimage.uniform_filter1d(powers, width), 1e-12 * powers.max()))

@@ -1,0 +1,106 @@
+"""The delay profiles of a region's traces, in any band."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import fft, ndimage
+
+from channels_core.analysis.studies.campaign import Campaign
+from channels_core.analysis.studies.regions import Region
+from channels_core.arrays import Complexes, Floats
+
+_QUIET = 0.25  # of the circle of delays
+_FALSE_ALARMS = 0.01  # in a record
+
+
+def _impulses(responses: Complexes, step_hz: float, start_s: float, fine: int) -> Complexes:
+    """From `start_s` round the circle. A path's peak is its gain."""
+    count = responses.shape[1]
+    window = np.hanning(count + 2)[1:-1]
+    turned = responses * (
+        window / window.sum() * np.exp(2j * np.pi * step_hz * start_s * np.arange(count))
+    )
+    return np.asarray(fft.ifft(turned, fine * count, norm="forward"))
+
+
+def quiet_start_s(campaign: Campaign, region: Region) -> float:
+    """The middle of the quietest delays. Cut there, the circle leaves the echoes whole."""
+    responses, period_s = (
+        campaign.responses[region.rows[:: 1 + region.rows.size // 32]],
+        1 / campaign.step_hz,
+    )
+    profile = np.mean(
+        np.abs(_impulses(responses.astype(complex), campaign.step_hz, campaign.origin_s, 1)) ** 2,
+        axis=0,
+    )
+    levels = ndimage.uniform_filter1d(profile, max(int(_QUIET * profile.size), 1), mode="wrap")
+    start, peak = int(levels.argmin()), int(profile.argmax())
+    # A peak at the very end is one just before the origin, as after a calibration.
+    earlier = (start > peak) + (peak >= 0.98 * profile.size - 1)
+    return float(campaign.origin_s + period_s * (start / profile.size - earlier))
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    delays_s: Floats
+    impulses: Complexes  # [trace, delay], through a Hann window
+    fine: int  # points for each step of the resolution
+
+    @classmethod
+    def of(
+        cls, campaign: Campaign, region: Region, start_s: float | None = None, fine: int = 1
+    ) -> Self:
+        start_s = quiet_start_s(campaign, region) if start_s is None else start_s
+        impulses = _impulses(campaign.of(region), campaign.step_hz, start_s, fine)
+        return cls(
+            start_s + np.arange(impulses.shape[1]) / (fine * campaign.width_hz), impulses, fine
+        )
+
+    @cached_property
+    def powers(self) -> Floats:
+        return np.asarray(self.impulses.real**2 + self.impulses.imag**2)
+
+    @cached_property
+    def floor(self) -> float:
+        """The mean power of the quietest stretch."""
+        half = max(int(_QUIET * self.delays_s.size / 2), 1)
+        return float(self.powers[:, np.r_[:half, -half:0]].mean())
+
+    def limit(self, powers: Floats, threshold_db: float) -> Floats:
+        """[..., 1]: under the peak of each of powers[..., delay], but over what noise reaches. A
+        mean over traces is held to the same, since they may share their noise."""
+        ceiling = self.floor * np.log(self.delays_s.size / self.fine / _FALSE_ALARMS)
+        return np.asarray(
+            np.maximum(powers.max(axis=-1, keepdims=True) * 10 ** (-threshold_db / 10), ceiling)
+        )
+
+    def kept(self, powers: Floats, threshold_db: float) -> Floats:
+        return np.where(powers >= self.limit(powers, threshold_db), powers, 0)
+
+    def mean(self, threshold_db: float) -> Floats:
+        return self.kept(self.powers.mean(axis=0), threshold_db)
+
+    def range_db(self) -> float:
+        """How far under the mean profile's peak the noise reaches."""
+        mean = self.powers.mean(axis=0)
+        return float(10 * np.log10(mean.max() / self.limit(mean, 200).item()))
+
+
+def spreads_s(delays_s: Floats, powers: Floats) -> Floats:
+    """The RMS delay spread along the last axis. NaN where there is no power."""
+    total = powers.sum(axis=-1, keepdims=True)
+    shares = powers / np.where(total > 0, total, np.nan)
+    offsets = delays_s - np.sum(shares * delays_s, axis=-1, keepdims=True)
+    return np.asarray(np.sqrt(np.sum(shares * offsets**2, axis=-1)))
+
+
+def noise_warning(ranges_db: list[float], threshold_db: float) -> list[str]:
+    short = sum(each < threshold_db for each in ranges_db)
+    return [
+        f"In {short} of {len(ranges_db)} regions the noise comes within {threshold_db:g} dB of the "
+        f"peak, at worst within {max(min(ranges_db), 0):.0f} dB. It cuts their profiles short, "
+        f"so their "
+        "delay spreads read low."
+    ] * bool(short)

@@ -1,0 +1,71 @@
+"""The trend of a parameter with distance."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from channels_core.analysis.studies.campaign import enough
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.report import Plot, series
+from channels_core.theory.regression import regress
+
+_FEWEST_DISTANCES = 3
+
+
+class Trend(NamedTuple):
+    """A level at x = 0 and a slope, or only the mean where x cannot give a slope."""
+
+    level: float
+    slope: float | None
+    slope_interval: Floats | None
+    residuals: Floats
+
+    @classmethod
+    def of(cls, x: Floats, values: Floats) -> Self:
+        known = np.isfinite(values)
+        if np.isnan(x[known]).any() or np.unique(x[known]).size < _FEWEST_DISTANCES:
+            level = float(values[known].mean()) if known.any() else np.nan
+            return cls(level, None, None, values - level)
+        line = regress(np.column_stack([np.ones(x.size), x])[known], values[known])
+        level, slope = line.coefficients.tolist()
+        return cls(level, slope, line.intervals[1], values - level - slope * x)
+
+
+def _loss_plot(distances_m: Floats, losses_db: Floats, trend: Trend) -> Plot:
+    ends = np.array([distances_m.min(), distances_m.max()])
+    return Plot(
+        name="path_loss",
+        title="Loss over the band",
+        x_label="Distance (m)",
+        y_label="Loss (dB)",
+        log_x=True,
+        series=[
+            series("Measured", "measured", distances_m, losses_db, "markers"),
+            series(
+                "Fitted", "theory", ends, trend.level + (trend.slope or 0) * power_decibels(ends)
+            ),
+        ],
+    )
+
+
+def loss_trend(distances_m: Floats, losses_db: Floats, findings: Findings) -> Trend:
+    trend, known = Trend.of(power_decibels(distances_m), losses_db), np.isfinite(distances_m)
+    if trend.slope is not None:
+        findings.measure(
+            "exponent", "Path-loss exponent", trend.slope, interval=trend.slope_interval
+        )
+        findings.measure("loss_at_1m_db", "Fitted loss at 1 m", trend.level, "dB")
+        findings.plots.append(_loss_plot(distances_m, losses_db, trend))
+    elif enough(
+        findings,
+        "The trend with distance",
+        np.unique(distances_m[known]).size,
+        _FEWEST_DISTANCES,
+        "different distances",
+    ):
+        findings.warnings.append(
+            f"{np.sum(~known)} regions have no distance, so no trend with distance is removed."
+        )
+    return trend

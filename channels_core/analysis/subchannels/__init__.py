@@ -1,0 +1,1 @@
+"""The correlation of subchannels: Zhang, sections III to V."""

@@ -1,0 +1,210 @@
+"""Subchannel powers, split into path loss, large-scale and small-scale fading."""
+
+from typing import Any
+
+import numpy as np
+
+from channels_core.analysis.base import Inputs, Outcome, StudyBasis
+from channels_core.analysis.studies.campaign import (
+    READING_SHARE,
+    Campaign,
+    crowded_regions,
+    read_campaign,
+    smoothed,
+)
+from channels_core.analysis.studies.curves import first_below, lagged_sums
+from channels_core.analysis.studies.profiles import Profiles, noise_warning, spreads_s
+from channels_core.analysis.studies.regions import Region
+from channels_core.analysis.subchannels.grid import GridCorrelation
+from channels_core.analysis.subchannels.large import assess_large_scale
+from channels_core.analysis.subchannels.models import fit_scenario, model_curves
+from channels_core.analysis.subchannels.settings import SubchannelSettings
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.errors import InputError
+from channels_core.report import Plot, axis, figure, series, sheet
+
+_FEWEST_POSITIONS, _FEWEST_SUBCHANNELS, _MOST_SUBCHANNELS = 3, 8, 2**15
+_FLAT = 0.03  # a subchannel's width times the delay spread
+
+
+def _points_each(campaign: Campaign, spread_s: float, settings: SubchannelSettings) -> int:
+    count, step_hz = campaign.frequencies_hz.size, campaign.step_hz
+    most = count // _FEWEST_SUBCHANNELS
+    if settings.subchannel_hz is None:
+        flat = int(np.nan_to_num(_FLAT / max(spread_s * step_hz, 1e-9), nan=1))
+        return max(min(flat, count // 64), -(-count // _MOST_SUBCHANNELS))
+    if not 0.5 <= settings.subchannel_hz / step_hz < most + 0.5:
+        raise InputError.at(
+            "subchannel_hz",
+            f"got {settings.subchannel_hz:g}; allowed for these records: "
+            f"{figure(step_hz, 'Hz')} to "
+            f"{figure(most * step_hz, 'Hz')}",
+        )
+    return campaign.points(settings.subchannel_hz)
+
+
+def _powers(campaign: Campaign, region: Region, each: int) -> Floats:
+    """[position, subchannel]."""
+    count = campaign.frequencies_hz.size // each
+    return np.asarray(
+        (np.abs(campaign.of(region)[:, : count * each]) ** 2).reshape(-1, count, each).mean(axis=2)
+    )
+
+
+class _SmallScale:
+    """Covariances about each subchannel's mean over the region. They are scaled by a smooth
+    spectrum, and not by that mean, which would bias the correlation of a few positions."""
+
+    def __init__(self, width_hz: float, count: int) -> None:
+        self.offsets_hz = width_hz * np.arange(count // 2, dtype=float)
+        self.by_region: dict[int, Floats] = {}
+        self.freedom = 0
+
+    def add(self, index: int, powers: Floats) -> None:
+        mean = powers.mean(axis=0)
+        self.by_region[index] = lagged_sums((powers - mean) / smoothed(mean), self.offsets_hz.size)
+        self.freedom += len(powers) - 1
+
+    def correlation(self, indices: list[int]) -> Floats:
+        total = np.sum([self.by_region[index] for index in indices], axis=0)
+        return np.asarray(total / total[0]) if total[0] > 0 else np.full(total.size, np.nan)
+
+
+def _assess_small_scale(
+    campaign: Campaign, found: _SmallScale, settings: SubchannelSettings, findings: Findings
+) -> StudyBasis | None:
+    offsets, level, every = found.offsets_hz, settings.decorrelated_below, list(found.by_region)
+    variance = sum(each[0] for each in found.by_region.values()) / found.freedom
+    if variance < 1e-9:
+        raise InputError("the positions of a region all have the same response, so nothing fades")
+    measured = found.correlation(every)
+    reach_hz, half_hz = (first_below(offsets, measured, each) for each in (level, 0.5))
+    findings.measure(
+        "decorrelation_bandwidth_hz", f"Decorrelation bandwidth, to {level:g}", reach_hz, "Hz"
+    )
+    findings.measure("half_correlation_hz", "Separation at a correlation of 0.5", half_hz, "Hz")
+    findings.measure("nakagami_m", "Nakagami m of a subchannel", 1 / variance)
+    findings.measure("subchannel_hz", "Subchannel", offsets[1], "Hz")
+    if np.isnan(reach_hz):
+        findings.warnings.append(f"The correlation stays over {level:g} across half the band.")
+    if half_hz < 1.5 * offsets[1]:
+        findings.warnings.append(
+            "Neighbouring subchannels already differ, so these bandwidths show a subchannel's own "
+            "width as much as the channel."
+        )
+    if variance < 0.02:
+        findings.warnings.append(
+            "The power hardly changes between positions. They may be repeats at one place, and "
+            "these correlations those of the noise."
+        )
+    shown = offsets <= np.fmin(max(5 * reach_hz, 12 * offsets[1]), offsets[-1])
+    some = np.flatnonzero(shown)[:: 1 + shown.sum() // 150]
+    label, scale = axis("Carrier separation", "Hz", offsets[some])
+    curves = [series("Measured", "measured", offsets[some] * scale, measured[some], "markers")]
+    by_sight = {s: [k for k in every if campaign.regions[k].sight == s] for s in ("LOS", "NLOS")}
+    if all(by_sight.values()):
+        curves += [
+            series(s, "measured", offsets[some] * scale, found.correlation(k)[some])
+            for s, k in by_sight.items()
+        ]
+    document: dict[str, Any] | None = None
+    if np.isfinite(half_hz):
+        document = fit_scenario(
+            campaign, offsets[some], measured[some], half_hz, 1 / variance, findings
+        )
+        curves += model_curves(document, offsets[some], scale)
+    findings.plots.insert(
+        0,
+        Plot(
+            name="small_scale_correlation",
+            title="Correlation of two subchannels' small-scale fading",
+            x_label=label,
+            y_label="Correlation of the powers",
+            wide=True,
+            series=curves,
+            caption="The chain keeps the law and the crossing rates, but forgets more slowly "
+            "than a channel does.",
+        ),
+    )
+    rows = zip(offsets[some], measured[some], strict=True)
+    findings.tables.append(
+        sheet("correlation", "Small-scale correlation", ["separation_hz", "correlation"], rows)
+    )
+    if document is None:
+        return None
+    return StudyBasis(
+        kind="subchannels",
+        documents=[document],
+        x=offsets[some].tolist(),
+        y=measured[some].tolist(),
+    )
+
+
+def _powers_plot(campaign: Campaign, region: Region, each: int) -> Plot:
+    powers = _powers(campaign, region, each)
+    some = slice(max(len(powers[0]) // 2 - 300, 0), len(powers[0]) // 2 + 300)
+    centres = campaign.frequencies_hz[0] + campaign.step_hz * (
+        each * np.arange(powers.shape[1]) + (each - 1) / 2
+    )
+    label, scale = axis("Frequency", "Hz", centres)
+    rows = {"The first position": powers[0], "Mean of the region": powers.mean(axis=0)}
+    return Plot(
+        name="subchannel_powers",
+        title=f"Subchannel powers, region {region.name}",
+        x_label=label,
+        y_label="Power (dB)",
+        series=[
+            series(name, "measured", centres[some] * scale, power_decibels(row[some]))
+            for name, row in rows.items()
+        ],
+    )
+
+
+def subchannel_correlation(inputs: Inputs, settings: SubchannelSettings) -> Outcome:
+    findings = Findings()
+    campaign = read_campaign(inputs, settings, findings)
+    crowded, regions = crowded_regions(campaign, _FEWEST_POSITIONS, findings), campaign.regions
+    grid, spreads, ranges_db = GridCorrelation(campaign, settings), [], []
+    for index, region in enumerate(regions):
+        inputs.progress(READING_SHARE + (1 - READING_SHARE) * index / len(regions))
+        profiles = Profiles.of(campaign, region, fine=2)
+        spreads.append(float(spreads_s(profiles.delays_s, profiles.mean(settings.threshold_db))))
+        ranges_db.append(profiles.range_db())
+        grid.add(region, profiles)
+    each = _points_each(campaign, float(np.fmax.reduce(spreads)), settings)
+    found, means = _SmallScale(each * campaign.step_hz, campaign.frequencies_hz.size // each), []
+    for index, region in enumerate(regions):
+        means.append((powers := _powers(campaign, region, each)).mean(axis=0))
+        if region.rows.size >= _FEWEST_POSITIONS:
+            found.add(index, powers)
+    basis = _assess_small_scale(campaign, found, settings, findings)
+    findings.plots.append(_powers_plot(campaign, crowded[0], each))
+    losses_db, fading_db = assess_large_scale(
+        regions, np.array(means), found.offsets_hz[1], findings
+    )
+    grid.assess(findings)
+    findings.warnings += noise_warning(ranges_db, settings.threshold_db)
+    reaches = [
+        first_below(found.offsets_hz, found.correlation([k]), settings.decorrelated_below)
+        if k in found.by_region
+        else None
+        for k in range(len(regions))
+    ]
+    rows = (
+        [r.name, r.sight, r.rows.size, r.distance_m, *more]
+        for r, *more in zip(regions, losses_db, fading_db, spreads, reaches, strict=True)
+    )
+    columns = [
+        "region",
+        "los",
+        "positions",
+        "distance_m",
+        "loss_db",
+        "large_scale_fading_db",
+        "rms_delay_spread_s",
+        "decorrelation_bandwidth_hz",
+    ]
+    findings.tables.insert(0, sheet("regions", "Each region", columns, rows))
+    return Outcome(findings.report(campaign.title("Subchannel correlation")), basis)

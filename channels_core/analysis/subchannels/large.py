@@ -1,0 +1,93 @@
+"""Path loss and large-scale fading of the regions: Zhang, IV and V-A and V-C."""
+
+import numpy as np
+
+from channels_core.analysis.studies.campaign import enough
+from channels_core.analysis.studies.curves import lagged_sums
+from channels_core.analysis.studies.regions import Region
+from channels_core.analysis.studies.trend import loss_trend
+from channels_core.arrays import Floats
+from channels_core.assessment.envelope import power_decibels
+from channels_core.assessment.verdict import Findings
+from channels_core.report import Plot, axis, figure, series, sheet
+
+_FEWEST_REGIONS, _FEWEST_IN_SEQUENCE = 5, 8
+_WIDTH_HZ = 20e6  # the paper's; narrower subchannels would keep more small-scale fading
+
+
+def assess_large_scale(
+    regions: list[Region], powers: Floats, width_hz: float, findings: Findings
+) -> tuple[Floats, Floats]:
+    """From the mean powers[region, subchannel]. Returns each region's loss and its fading."""
+    distances_m, losses_db = (
+        np.array([r.distance_m for r in regions]),
+        -power_decibels(powers.mean(axis=1)),
+    )
+    trend = loss_trend(distances_m, losses_db, findings)
+    if not enough(findings, "Large-scale fading", len(regions), _FEWEST_REGIONS, "regions"):
+        return losses_db, np.full(len(regions), np.nan)
+    findings.measure(
+        "large_scale_fading_db", "Deviation of the large-scale fading", trend.residuals.std(), "dB"
+    )
+    each = int(np.clip(round(_WIDTH_HZ / width_hz), 1, max(powers.shape[1] // 8, 1)))
+    count = powers.shape[1] // each
+    wide = powers[:, : count * each].reshape(len(regions), count, each).mean(axis=2)
+    fading_db = (
+        -power_decibels(np.maximum(wide, 1e-12 * wide.max(axis=1, keepdims=True)))
+        - (losses_db - trend.residuals)[:, None]
+    )
+    fading_db -= fading_db.mean(axis=0)
+    scores = fading_db / np.maximum(np.linalg.norm(fading_db, axis=0), 1e-9)
+    across, offsets_hz = (
+        lagged_sums(scores, count // 2 + 1),
+        each * width_hz * np.arange(count // 2 + 1),
+    )
+    findings.measure(
+        "large_scale_correlation", "Its mean correlation between subchannels", across[1:].mean()
+    )
+    label, scale = axis("Carrier separation", "Hz", offsets_hz)
+    findings.plots.append(
+        Plot(
+            name="large_scale_correlation",
+            title="Correlation of two subchannels' large-scale fading",
+            x_label=label,
+            y_label="Correlation",
+            from_zero=True,
+            series=[series("Measured", "measured", offsets_hz * scale, across)],
+            caption=f"For subchannels of {figure(each * width_hz, 'Hz', 3)}.",
+        )
+    )
+    rows = zip(offsets_hz, across, strict=True)
+    findings.tables.append(
+        sheet(
+            "large_scale_correlation",
+            "Large-scale correlation",
+            ["separation_hz", "correlation"],
+            rows,
+        )
+    )
+    if enough(
+        findings,
+        "The autocorrelation of large-scale fading",
+        len(regions),
+        _FEWEST_IN_SEQUENCE,
+        "regions",
+    ):
+        ordered, lags = (
+            scores[np.argsort(distances_m, kind="stable")],
+            np.arange(len(regions) // 2 + 1),
+        )
+        along = lagged_sums(ordered.T, lags.size) * (len(regions) - lags) / count
+        findings.measure(
+            "large_scale_autocorrelation", "Its correlation with the next region", along[1]
+        )
+        findings.plots.append(
+            Plot(
+                name="large_scale_autocorrelation",
+                title="Autocorrelation of one subchannel's large-scale fading",
+                x_label="Regions apart, in order of distance",
+                y_label="Correlation",
+                series=[series("Mean of the subchannels", "measured", lags, along, "stems")],
+            )
+        )
+    return losses_db, trend.residuals
