@@ -75,6 +75,12 @@ class Band:
         delays_s = self.longest_s * draws.uniform(*shape)
         return delays_s, np.exp(-delays_s / (2 * self.decay_s)) * draws.phasors(*shape)
 
+    def mean_power(self, gains: Complexes) -> float:
+        """Of one draw, over a band without end."""
+        return float(
+            np.sum(np.abs(gains) ** 2, axis=1) @ np.minimum(self.m - np.arange(len(gains)), 1)
+        )
+
     def powers(
         self, delays_s: Floats, gains: Complexes, start_hz: float, step_hz: float, count: int
     ) -> Floats:

@@ -21,7 +21,7 @@ _UNIT_HZ = 1e8  # crossings are counted per 100 MHz, as in the paper
 def _last_above(offsets_hz: Floats, values: Floats, level: float) -> float:
     """Where a correlation falls under the level for good. NaN if that is not seen."""
     last = int(np.flatnonzero(values >= level)[-1])
-    if last > 0.9 * values.size:
+    if last > 0.9 * (values.size - 1):
         return np.nan
     return float(np.interp(level, values[[last + 1, last]], offsets_hz[[last + 1, last]]))
 
@@ -33,11 +33,15 @@ def _mean(trials: ArrayLike) -> tuple[Floats, Floats]:
 
 
 class BandReport:
-    def __init__(self, band: Band, levels: Floats, step_hz: float, draws: Iterable[Floats]) -> None:
+    def __init__(
+        self, band: Band, levels: Floats, step_hz: float, draws: Iterable[tuple[Floats, float]]
+    ) -> None:
+        """Each draw is its powers across the band, and the mean that its rays give them. The
+        band's own mean would take part of the correlation away with it."""
         self._band, self._levels, self._step_hz = band, levels, step_hz
         self._means, self._below, self._crossings, self._covariances = [], [], [], []
         self._counts, self._first = np.zeros((levels.size + 1,) * 2), np.zeros(0)
-        for powers in draws:
+        for powers, mean in draws:
             states = np.searchsorted(levels**2 * band.power, powers)
             counts, size = chains.count_transitions(states, levels.size + 1), powers.size
             self._counts += counts
@@ -54,13 +58,12 @@ class BandReport:
             )
             lags = min(size // 2, int(6 / (band.spread_s() * step_hz)) + 8)
             spectrum = fft.rfft(
-                powers - powers.mean(), fft.next_fast_len(size + lags, real=True) // 2 * 2 + 2
+                powers - mean, fft.next_fast_len(size + lags, real=True) // 2 * 2 + 2
             )
             self._covariances.append(
                 fft.irfft(np.abs(spectrum) ** 2)[:lags] / (size - np.arange(lags))
             )
-        # How many fades a band holds, and how far a finite sum is from Gaussian.
-        self._fades = self._first.size * step_hz * band.spread_s()
+        # How far a finite sum is from Gaussian.
         self._few = (
             (1 + band.threshold)
             * band.longest_s
@@ -163,10 +166,7 @@ class BandReport:
             band.power_correlation(offsets),
         )
         noise = _mean(covariances - covariances[:, :1] * rays)[1] / covariances[:, 0].mean()
-        # Taking out each band's own mean lowers its correlation by about a fade's share of it.
-        tolerance = Tolerance(
-            noise, 0.4 / self._fades + 0.5 * self._few * (band.m % 1) + 2e-3, 0.05
-        )
+        tolerance = Tolerance(noise, 0.5 * self._few * (band.m % 1) + 2e-3, 0.05)
         findings.compare(
             "power_correlation",
             "Power correlation",
@@ -199,6 +199,7 @@ class BandReport:
                 _last_above(offsets, rays, level),
                 "Hz",
                 _last_above(offsets, theory, level),
+                [_last_above(offsets, rays + z * noise / SIGMAS, level) for z in (-1.96, 1.96)],
             )
         halves = {
             "closed_form_exact": (

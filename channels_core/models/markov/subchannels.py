@@ -149,11 +149,13 @@ class SubchannelsScenario(Scenario, title="Subchannels"):
             self.chain(), decibels(self._levels), self.probability_bits, step_hz=self.subchannel_hz
         )
 
-    def _draws(self, progress: Callable[[float], None]) -> Iterator[Floats]:
+    def _draws(self, progress: Callable[[float], None]) -> Iterator[tuple[Floats, float]]:
         band, draws = self.band, Draws(self.seed)
         for index in range(self.realisations):
             progress(index / self.realisations)
-            yield band.powers(*band.draw(draws), self.start_hz, self.subchannel_hz, self._count)
+            delays_s, gains = band.draw(draws)
+            powers = band.powers(delays_s, gains, self.start_hz, self.subchannel_hz, self._count)
+            yield powers, band.mean_power(gains)
 
     def _describe(self, progress: Callable[[float], None], findings: Findings) -> None:
         chain, report = (
@@ -175,7 +177,9 @@ class SubchannelsScenario(Scenario, title="Subchannels"):
             "first is this seed's."
         )
         if any(check.status == "too_short" for check in findings.checks):
-            findings.warnings.append("Some averages have not settled. Raise realisations.")
+            findings.warnings.append(
+                "Some averages have not settled. Raise realisations, or widen the band."
+            )
 
     def remarks(self) -> list[str]:
         ratio = self.band.spread_s(printed=True) / self.band.spread_s()

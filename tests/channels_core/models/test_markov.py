@@ -199,3 +199,18 @@ def test_the_exact_closed_form_beside_correlated_gaussians():
     assert band.exact(half_hz) == pytest.approx(
         np.corrcoef(np.linalg.norm([first, second], axis=1))[0, 1], abs=0.004
     )
+
+
+def test_a_narrow_band_does_not_shorten_the_separation():
+    metrics = simulate(model("subchannels", stop_hz=2.01e9, realisations=4000)).metrics
+    for name, share in (("half_correlation_hz", 0.03), ("independent_separation_hz", 0.15)):
+        assert metrics[name].value == pytest.approx(metrics[name].theory, rel=share)
+        assert metrics[name].interval[0] < metrics[name].value < metrics[name].interval[1]
+
+
+@pytest.mark.parametrize("keys", [{"stop_hz": 2e9 + 16 * 4e4}, {"decay_s": 1e-12}], ids=str)
+def test_a_band_that_fades_as_one_gives_no_separation(keys):
+    report = simulate(model("subchannels", **{"stop_hz": 2.01e9} | keys))
+    assert all(check.status != "fail" for check in report.checks)
+    assert report.metrics["independent_separation_hz"].value is None
+    assert "Widen the band" in " ".join(report.warnings)
