@@ -12,7 +12,19 @@ from channels_core.theory.envelope import Rice
 from channels_core.theory.unit_laws import Nakagami, crossing_rate, quantile
 
 Law = Rice | Nakagami
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(256)
+
+
+def _graded_rule() -> tuple[Floats, Floats]:
+    """Gauss's rule on [0, 1], in panels that shrink towards both ends. At a high SNR all the
+    errors fall in the deepest fades, which even panels would step over."""
+    edges = np.concatenate(
+        [[0], np.geomspace(1e-24, 0.1, 24), [0.3, 0.5, 0.7], 1 - np.geomspace(0.1, 1e-6, 6), [1]]
+    )
+    (nodes, weights), halves = np.polynomial.legendre.leggauss(12), np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+_NODES, _WEIGHTS = _graded_rule()
 
 
 def equal_probability(law: Law, states: int) -> Floats:
@@ -44,8 +56,8 @@ def state_shares(law: Law, levels: Floats) -> Floats:
 def state_powers(law: Law, levels: Floats) -> tuple[Floats, Floats]:
     """powers[state, node] and weights[node] that average over a state."""
     edges = np.array([0, *law.cdf(levels), 1])
-    shares = edges[:-1, None] + np.outer(np.diff(edges), (_NODES + 1) / 2)
-    return quantile(law, np.minimum(shares, 1 - 1e-15)) ** 2, _WEIGHTS / 2
+    shares = edges[:-1, None] + np.outer(np.diff(edges), _NODES)
+    return quantile(law, np.minimum(shares, 1 - 1e-15)) ** 2, _WEIGHTS
 
 
 def longest_step(shares: Floats, rates: Floats) -> float:

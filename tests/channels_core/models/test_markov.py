@@ -214,3 +214,28 @@ def test_a_band_that_fades_as_one_gives_no_separation(keys):
     assert all(check.status != "fail" for check in report.checks)
     assert report.metrics["independent_separation_hz"].value is None
     assert "Widen the band" in " ".join(report.warnings)
+
+
+@pytest.mark.parametrize("snr_db", [0, 30, 60, 100])
+@pytest.mark.parametrize(
+    ("kind", "key", "shape"),
+    [
+        ("nakagami", "m", 0.5),
+        ("nakagami", "m", 2),
+        ("rice", "k_factor", 0),
+        ("rice", "k_factor", 10),
+    ],
+)
+def test_the_bit_error_rate_holds_in_the_deepest_fades(kind, key, shape, snr_db):
+    scenario = markov(
+        law={"kind": kind, key: shape}, samples=10, packets={"snr_db": snr_db, "modulation": "dpsk"}
+    )
+    snr = 10 ** (snr_db / 10)
+    twice = (
+        (1 + snr / shape) ** -shape
+        if kind == "nakagami"
+        else (1 + shape) / (1 + shape + snr) * np.exp(-shape * snr / (1 + shape + snr))
+    )
+    assert simulate(scenario).metrics["bit_error_rate"].theory == pytest.approx(
+        twice / 2, rel=1e-3, abs=0
+    )
