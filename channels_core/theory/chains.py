@@ -1,7 +1,7 @@
 """Finite-state Markov chains of a fading envelope: Zhang, section VII."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -32,10 +32,17 @@ def equal_probability(law: Law, states: int) -> Floats:
     return quantile(law, np.arange(1, states) / states)
 
 
-def equal_duration(law: Law, states: int) -> Floats:
-    """A stay lasts a state's probability over the crossing rates of its two edges."""
+@lru_cache(8)
+def _tabulated(law: Law) -> tuple[Floats, Floats, Floats]:
+    """Levels, their CDF and their crossing rates. A strong line of sight takes seconds."""
     levels = quantile(law, 1 / (1 + np.exp(np.linspace(30, -30, 20_001))))
-    below, rates = law.cdf(levels), crossing_rate(law, levels, 1.0)
+    return levels, law.cdf(levels), crossing_rate(law, levels, 1.0)
+
+
+def equal_duration(law: Law, states: int) -> Floats:
+    """A stay lasts a state's probability over the crossing rates of its two edges. Many states
+    push the last edge far into the tail, and past a share of 1e-10 their stays are not equal."""
+    levels, below, rates = _tabulated(law)
 
     def edges(duration: float) -> tuple[Floats, float]:
         """And the share that the last state has too much."""

@@ -1,5 +1,6 @@
 """How an envelope is cut into states, for a scenario and for a measured trace alike."""
 
+from bisect import bisect_left
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -50,13 +51,10 @@ class Partitioned(Spec):
         return self
 
     def levels(self, law: chains.Law) -> Floats:
+        if self.partition == "equal_duration":
+            return _equal_duration(law, self.states or _USUAL_STATES)
         if not self.thresholds_db:
-            cut = (
-                chains.equal_duration
-                if self.partition == "equal_duration"
-                else chains.equal_probability
-            )
-            return cut(law, self.states or _USUAL_STATES)
+            return chains.equal_probability(law, self.states or _USUAL_STATES)
         levels = 10 ** (np.array(self.thresholds_db) / 20)
         if (shares := chains.state_shares(law, levels)).min() < _RAREST:
             raise InputError.at(
@@ -65,6 +63,20 @@ class Partitioned(Spec):
                 f"{_RAREST:g} or more",
             )
         return levels
+
+
+def _equal_duration(law: chains.Law, states: int) -> Floats:
+    def too_rare(count: int) -> bool:
+        return bool(chains.state_shares(law, chains.equal_duration(law, count)).min() < _RAREST)
+
+    if too_rare(states):
+        most = bisect_left(range(states), True, 2, key=too_rare) - 1
+        raise InputError.at(
+            "states",
+            f"got {states}, of which one would have a probability under {_RAREST:g}; allowed "
+            f"with equal durations and this law: up to {most}",
+        )
+    return chains.equal_duration(law, states)
 
 
 def counted_chain(counts: Floats, field_name: str) -> chains.MarkovChain:

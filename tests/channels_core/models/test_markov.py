@@ -239,3 +239,19 @@ def test_the_bit_error_rate_holds_in_the_deepest_fades(kind, key, shape, snr_db)
     assert simulate(scenario).metrics["bit_error_rate"].theory == pytest.approx(
         twice / 2, rel=1e-3, abs=0
     )
+
+
+@pytest.mark.parametrize(
+    "law",
+    ["rayleigh", "rice", {"kind": "nakagami", "m": 0.5}, {"kind": "nakagami", "m": 100}],
+    ids=str,
+)
+def test_too_many_equal_durations_are_refused_with_the_most_that_work(law):
+    keys = {"law": law, "partition": "equal_duration"}
+    with pytest.raises(InputError, match=r"states: .*equal durations") as refusal:
+        markov(states=64, **keys)
+    most = int(re.search(r"up to (\d+)", str(refusal.value))[1])
+    stays = markov(states=most, **keys).chain().stays
+    assert stays == pytest.approx(stays[0], rel=1e-3)
+    with pytest.raises(InputError, match=f"up to {most}"):
+        markov(states=most + 1, **keys)
