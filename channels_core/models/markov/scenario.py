@@ -29,10 +29,11 @@ from channels_core.specs.kinds import named_by_kind
 from channels_core.specs.matrices import Matrix, to_array
 from channels_core.specs.quantities import format_quantity, rounded
 from channels_core.theory import chains
-from channels_core.theory.unit_laws import crossing_rate
+from channels_core.theory.envelope import Rice
+from channels_core.theory.unit_laws import crossing_rate, quantile
 
 _Laws = Annotated[RayleighSpec | RiceSpec | NakagamiSpec, Field(discriminator="kind")]
-_TRACE_BLOCK, _TRACE_BLOCKS = 2**16, 32
+_TRACE_BLOCK, _TRACE_BLOCKS, _ENOUGH_PERIODS = 2**16, 32, 2000
 
 
 class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
@@ -83,7 +84,19 @@ class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
 
     @property
     def _rates(self) -> Floats:
-        return crossing_rate(self.law.law, self._levels, self.doppler_hz / math.sqrt(2))
+        law, levels = self.law.law, self._levels
+        if self._mapped:
+            law, levels = Rice(0), quantile(Rice(0), law.cdf(levels))
+        return crossing_rate(law, levels, self.doppler_hz / math.sqrt(2))
+
+    @property
+    def _mapped(self) -> bool:
+        """A simulated Nakagami trace is a mapped Rayleigh envelope, and crosses when that does."""
+        return (
+            self.transitions == "simulated"
+            and isinstance(self.law, NakagamiSpec)
+            and self.law.m != 1
+        )
 
     def chain(self) -> chains.MarkovChain:
         """From the counts, or else from the crossing rates."""
@@ -298,6 +311,25 @@ class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
                 "steps, so real fading would often skip a state. Setting transitions to "
                 "simulated allows that."
             )
+
+    def remarks(self) -> list[str]:
+        remarks = super().remarks()
+        if self._mapped:
+            ratios = self._rates / crossing_rate(
+                self.law.law, self._levels, self.doppler_hz / math.sqrt(2)
+            )
+            remarks.append(
+                "The simulated trace is a Rayleigh envelope mapped onto the law. It crosses the "
+                f"thresholds at {ratios.min():.2f} to {ratios.max():.2f} times the rates of "
+                "Nakagami's formula, which transitions from crossing_rates follow."
+            )
+        periods = _TRACE_BLOCKS * _TRACE_BLOCK * self.doppler_hz / self.sample_rate_hz
+        if self.transitions == "simulated" and periods < _ENOUGH_PERIODS:
+            remarks.append(
+                f"The simulated trace spans only {periods:.0f} Doppler periods, so its matrix is "
+                "rough. For steps this short, take transitions from crossing_rates."
+            )
+        return remarks
 
     def assessor(self, rays: RayTable) -> Assessor:
         chain = self._reference(rays)

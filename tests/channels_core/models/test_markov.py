@@ -255,3 +255,12 @@ def test_too_many_equal_durations_are_refused_with_the_most_that_work(law):
     assert stays == pytest.approx(stays[0], rel=1e-3)
     with pytest.raises(InputError, match=f"up to {most}"):
         markov(states=most + 1, **keys)
+
+
+def test_a_simulated_trace_says_where_it_departs_from_the_crossing_rates():
+    assert not markov(transitions="simulated").remarks()
+    assert "only 19 Doppler" in markov(transitions="simulated", sample_rate_hz=1e7).remarks()[0]
+    report = simulate(markov(transitions="simulated", law={"kind": "nakagami", "m": 0.5}))
+    assert "Nakagami's formula" in report.warnings[0]
+    theory, found = next(p for p in report.plots if p.name == "level_crossing_rate").series
+    assert found.y == pytest.approx(theory.y, rel=0.06)
