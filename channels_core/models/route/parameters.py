@@ -24,7 +24,7 @@ def _correlation(title: str, **more: Any) -> Any:
     return field(
         0.0,
         title=title,
-        help="Their correlation at one place. Shadowing counts as a loss.",
+        help="Their correlation at one place, both in dB. Shadowing counts as a loss.",
         ge=-0.99,
         le=0.99,
         **more,
@@ -94,15 +94,14 @@ class LargeScale(Spec):
         return self
 
     @property
-    def _log_spread(self) -> tuple[float, float]:
-        """The delay spread's deviation over its mean, and the deviation of its logarithm."""
-        ratio = self.spread_deviation_s / (self.spread_mean_s or 1)
-        return ratio, math.sqrt(math.log1p(ratio**2))
+    def _log_spread(self) -> float:
+        """The deviation of the delay spread's logarithm."""
+        return math.sqrt(math.log1p((self.spread_deviation_s / (self.spread_mean_s or 1)) ** 2))
 
     def _parameters(self) -> dict[int, Parameter]:
         found, log = (
             {0: Parameter("shadowing", "Shadowing", 0, self.shadowing_db)},
-            self._log_spread[1],
+            self._log_spread,
         )
         if self.k_mean_db is not None:
             found[1] = Parameter("k_factor", "K-factor", self.k_mean_db, self.k_deviation_db)
@@ -116,21 +115,10 @@ class LargeScale(Spec):
         return found
 
     def _wander(self) -> Wander:
-        """The delay spread's figures are of seconds, and its logarithm needs larger ones."""
-        (ratio, log), kept = self._log_spread, list(self._parameters())
-        stronger, slower = (
-            (ratio / log, -1 / math.log(math.log1p(ratio**2 / math.e) / log**2))
-            if log > 1e-6
-            else (1, 1)
-        )
-        a, b, c = (
-            self.shadowing_with_k,
-            stronger * self.shadowing_with_spread,
-            stronger * self.k_with_spread,
-        )
-        distances = np.array(
-            [self.shadowing_distance_m, self.k_distance_m, slower * self.spread_distance_m]
-        )
+        """Correlations and their distances are those of decibels, as in Zhou's (12)."""
+        a, b, c = self.shadowing_with_k, self.shadowing_with_spread, self.k_with_spread
+        kept = list(self._parameters())
+        distances = np.array([self.shadowing_distance_m, self.k_distance_m, self.spread_distance_m])
         return Wander(
             distances[kept], np.array([[1, a, b], [a, 1, c], [b, c, 1]])[np.ix_(kept, kept)]
         )

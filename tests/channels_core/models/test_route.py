@@ -108,11 +108,11 @@ def test_zhous_corridor(tmp_path):
         each.mean_db + each.deviation_db * row
         for each, row in zip(scenario._parameters().values(), drawn, strict=True)
     )
-    spread = 1e9 * 10 ** (spread / 10)
-    assert (shadow.std(), k.mean(), k.std(), spread.mean()) == pytest.approx(
+    spread_ns = 1e9 * 10 ** (spread / 10)
+    assert (shadow.std(), k.mean(), k.std(), spread_ns.mean()) == pytest.approx(
         (2.01, 23.4, 0.43, 60.1), rel=0.02
     )
-    assert spread.std() == pytest.approx(59.99, rel=0.05)  # a heavy tail settles slowly
+    assert spread_ns.std() == pytest.approx(59.99, rel=0.05)  # a heavy tail settles slowly
     assert np.corrcoef([shadow, k, spread])[[0, 0, 1], [1, 2, 2]] == pytest.approx(
         [-0.59, 0.2, -0.35], abs=0.015
     )
