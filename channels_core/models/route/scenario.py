@@ -188,6 +188,8 @@ class RouteScenario(LargeScale, _Way, title="Route"):
             if self.fading
             else {"k_factor": float(self.k_mean_db is not None)}
         )
+        if law.get("k_factor"):
+            keys["los_angle_deg"] = 180 if self.stop_m > self.start_m else 0
         return FlatScenario.parse(keys | law)
 
     def _grid(self) -> tuple[Floats, Floats]:

@@ -127,7 +127,18 @@ def test_zhous_corridor(tmp_path):
     fading = gains * 10 ** (
         np.interp(times, table["time_s"], table["path_loss_db"] + table["shadowing_db"]) / 20
     )
+    fading = fading * np.exp(2j * np.pi * 15e9 / 299_792_458 * times)
     assert -10 * np.log10(fading.var()) == pytest.approx(table["k_factor_db"].mean(), abs=0.2)
+
+
+@pytest.mark.parametrize(("stop_m", "sign"), [(3000, -1), (1000, 1)])
+@pytest.mark.parametrize(
+    "keys", [{"k_mean_db": 30}, {"fading": {"kind": "rice", "k_factor": 1000}}], ids=str
+)
+def test_the_line_of_sight_has_the_doppler_of_the_motion(keys, stop_m, sign):
+    gains = channel(route(start_m=2000, stop_m=stop_m, **keys)).gains(0, 5000).ravel()
+    shift_hz = np.angle(np.vdot(gains[:-1], gains[1:])) * 5000 / (2 * np.pi)
+    assert shift_hz == pytest.approx(sign * 20 * 9e8 / 299_792_458, rel=0.01)
 
 
 def test_a_wrong_loss_fails():
