@@ -80,7 +80,8 @@ class _Campaign(Spec):
 
     def _responses(self, paths: Paths, frequencies_hz: Floats, lowest_hz: float) -> Complexes:
         """[position, frequency] of plane waves, for evenly spaced frequencies. A position towards
-        a path's azimuth hears it sooner."""
+        a path's azimuth hears it sooner. Under the band, where a pulse still has a skirt, a gain
+        stays as at the band's edge: a negative exponent would raise that skirt over the pulse."""
         nearer_s = (
             np.outer(self.places_m, np.exp(-1j * np.radians(paths.azimuths_deg))).real
             / speed_of_light
@@ -99,7 +100,7 @@ class _Campaign(Spec):
                 )
                 fine = np.exp(-2j * np.pi * step_hz * np.outer(delays_s, np.arange(_AT_ONCE)))
                 row += (coarse @ fine).ravel()[: row.size] * (
-                    np.maximum(frequencies_hz, lowest_hz / 100) / lowest_hz
+                    np.maximum(frequencies_hz, lowest_hz) / lowest_hz
                 ) ** exponent
         return total
 

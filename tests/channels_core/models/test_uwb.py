@@ -93,6 +93,20 @@ def test_a_sweep_is_its_truth_as_plane_waves_with_chens_exponents():
     assert abs(np.mean(np.exp(1j * np.radians(truth["azimuths_deg"])))) < 0.2
 
 
+@pytest.mark.parametrize("exponent", [-3, -2])
+def test_a_negative_exponent_leaves_a_pulse_in_its_band(exponent):
+    files, _ = campaign(
+        clustered(
+            frequency_exponents=[exponent],
+            campaign={"kind": "pulses", "elements": 1, "snr_db": 200},
+        )
+    )
+    stored = np.load(io.BytesIO(files["synthetic_campaign.npz"]))
+    powers = np.abs(np.fft.rfft(stored["waveform"][0])) ** 2
+    under = np.fft.rfftfreq(stored["time_s"].size, stored["time_s"][1]) < 3.1e9
+    assert powers[under].sum() < 0.05 * powers.sum()
+
+
 @pytest.mark.parametrize("name", ["cabin", "saleh_valenzuela"])
 def test_delay_profile_reads_the_sweeps_back(name):
     files, truth = campaign(model(name, campaign={"elements": 49, "spacing_m": 0.02, "snr_db": 60}))
