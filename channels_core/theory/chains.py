@@ -41,7 +41,7 @@ def _tabulated(law: Law) -> tuple[Floats, Floats, Floats]:
 
 def equal_duration(law: Law, states: int) -> Floats:
     """A stay lasts a state's probability over the crossing rates of its two edges. Many states
-    push the last edge far into the tail, and past a share of 1e-10 their stays are not equal."""
+    push the last edge far into the tail, and past a share of 1e-13 their stays are not equal."""
     levels, below, rates = _tabulated(law)
 
     def edges(duration: float) -> tuple[Floats, float]:
@@ -51,7 +51,7 @@ def equal_duration(law: Law, states: int) -> Floats:
         for _ in range(states - 1):
             found.append(np.interp(reached, excess[rising], levels[rising]))
             reached = float(np.interp(found[-1], levels, below + duration * rates))
-        return np.array(found), 1 - reached if reached < 1 - 1e-10 else min(1 - reached, -1e-10)
+        return np.array(found), 1 - reached if found[-1] < levels[-1] else -1.0
 
     return edges(optimize.brentq(lambda duration: edges(duration)[1], 1e-4, 10, xtol=1e-14))[0]
 
