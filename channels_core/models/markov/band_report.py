@@ -94,6 +94,9 @@ class BandReport:
             _mean(self._crossings),
             _UNIT_HZ * crossing_rate(law, self._levels, band.spread_s()),
         )
+        # Where hardly a crossing is seen, the scatter between draws says nothing of the noise.
+        one = _UNIT_HZ / (self._step_hz * self._counts.sum())
+        noise = np.maximum(noise, SIGMAS * one)
         missed = 0.5 * (self._step_hz * expected / _UNIT_HZ / np.minimum(wanted, 1 - wanted)) ** 2
         tolerance = Tolerance(noise, (1.5 * self._few + missed) * expected, 0.1 * expected.max())
         findings.compare(
