@@ -1,7 +1,7 @@
 """Finite-state Markov chains of a fading envelope: Zhang, section VII."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,19 @@ from channels_core.theory.envelope import Rice
 from channels_core.theory.unit_laws import Nakagami, crossing_rate, quantile
 
 Law = Rice | Nakagami
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(256)
+
+
+def _graded_rule() -> tuple[Floats, Floats]:
+    """Gauss's rule on [0, 1], in panels that shrink towards both ends. At a high SNR all the
+    errors fall in the deepest fades, which even panels would step over."""
+    edges = np.concatenate(
+        [[0], np.geomspace(1e-24, 0.1, 24), [0.3, 0.5, 0.7], 1 - np.geomspace(0.1, 1e-6, 6), [1]]
+    )
+    (nodes, weights), halves = np.polynomial.legendre.leggauss(12), np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+_NODES, _WEIGHTS = _graded_rule()
 
 
 def equal_probability(law: Law, states: int) -> Floats:
@@ -20,10 +32,17 @@ def equal_probability(law: Law, states: int) -> Floats:
     return quantile(law, np.arange(1, states) / states)
 
 
-def equal_duration(law: Law, states: int) -> Floats:
-    """A stay lasts a state's probability over the crossing rates of its two edges."""
+@lru_cache(8)
+def _tabulated(law: Law) -> tuple[Floats, Floats, Floats]:
+    """Levels, their CDF and their crossing rates. A strong line of sight takes seconds."""
     levels = quantile(law, 1 / (1 + np.exp(np.linspace(30, -30, 20_001))))
-    below, rates = law.cdf(levels), crossing_rate(law, levels, 1.0)
+    return levels, law.cdf(levels), crossing_rate(law, levels, 1.0)
+
+
+def equal_duration(law: Law, states: int) -> Floats:
+    """A stay lasts a state's probability over the crossing rates of its two edges. Many states
+    push the last edge far into the tail, and past a share of 1e-13 their stays are not equal."""
+    levels, below, rates = _tabulated(law)
 
     def edges(duration: float) -> tuple[Floats, float]:
         """And the share that the last state has too much."""
@@ -32,7 +51,7 @@ def equal_duration(law: Law, states: int) -> Floats:
         for _ in range(states - 1):
             found.append(np.interp(reached, excess[rising], levels[rising]))
             reached = float(np.interp(found[-1], levels, below + duration * rates))
-        return np.array(found), 1 - reached if reached < 1 - 1e-10 else min(1 - reached, -1e-10)
+        return np.array(found), 1 - reached if found[-1] < levels[-1] else -1.0
 
     return edges(optimize.brentq(lambda duration: edges(duration)[1], 1e-4, 10, xtol=1e-14))[0]
 
@@ -44,8 +63,8 @@ def state_shares(law: Law, levels: Floats) -> Floats:
 def state_powers(law: Law, levels: Floats) -> tuple[Floats, Floats]:
     """powers[state, node] and weights[node] that average over a state."""
     edges = np.array([0, *law.cdf(levels), 1])
-    shares = edges[:-1, None] + np.outer(np.diff(edges), (_NODES + 1) / 2)
-    return quantile(law, np.minimum(shares, 1 - 1e-15)) ** 2, _WEIGHTS / 2
+    shares = edges[:-1, None] + np.outer(np.diff(edges), _NODES)
+    return quantile(law, np.minimum(shares, 1 - 1e-15)) ** 2, _WEIGHTS
 
 
 def longest_step(shares: Floats, rates: Floats) -> float:

@@ -199,3 +199,68 @@ def test_the_exact_closed_form_beside_correlated_gaussians():
     assert band.exact(half_hz) == pytest.approx(
         np.corrcoef(np.linalg.norm([first, second], axis=1))[0, 1], abs=0.004
     )
+
+
+def test_a_narrow_band_does_not_shorten_the_separation():
+    metrics = simulate(model("subchannels", stop_hz=2.01e9, realisations=4000)).metrics
+    for name, share in (("half_correlation_hz", 0.03), ("independent_separation_hz", 0.15)):
+        assert metrics[name].value == pytest.approx(metrics[name].theory, rel=share)
+        assert metrics[name].interval[0] < metrics[name].value < metrics[name].interval[1]
+
+
+@pytest.mark.parametrize("keys", [{"stop_hz": 2e9 + 16 * 4e4}, {"decay_s": 1e-12}], ids=str)
+def test_a_band_that_fades_as_one_gives_no_separation(keys):
+    report = simulate(model("subchannels", **{"stop_hz": 2.01e9} | keys))
+    assert all(check.status != "fail" for check in report.checks)
+    assert report.metrics["independent_separation_hz"].value is None
+    assert "Widen the band" in " ".join(report.warnings)
+
+
+@pytest.mark.parametrize("snr_db", [0, 30, 60, 100])
+@pytest.mark.parametrize(
+    ("kind", "key", "shape"),
+    [
+        ("nakagami", "m", 0.5),
+        ("nakagami", "m", 2),
+        ("rice", "k_factor", 0),
+        ("rice", "k_factor", 10),
+    ],
+)
+def test_the_bit_error_rate_holds_in_the_deepest_fades(kind, key, shape, snr_db):
+    scenario = markov(
+        law={"kind": kind, key: shape}, samples=10, packets={"snr_db": snr_db, "modulation": "dpsk"}
+    )
+    snr = 10 ** (snr_db / 10)
+    twice = (
+        (1 + snr / shape) ** -shape
+        if kind == "nakagami"
+        else (1 + shape) / (1 + shape + snr) * np.exp(-shape * snr / (1 + shape + snr))
+    )
+    assert simulate(scenario).metrics["bit_error_rate"].theory == pytest.approx(
+        twice / 2, rel=1e-3, abs=0
+    )
+
+
+@pytest.mark.parametrize(
+    "law",
+    ["rayleigh", "rice", {"kind": "nakagami", "m": 0.5}, {"kind": "nakagami", "m": 100}],
+    ids=str,
+)
+def test_too_many_equal_durations_are_refused_with_the_most_that_work(law):
+    keys = {"law": law, "partition": "equal_duration"}
+    with pytest.raises(InputError, match=r"states: .*equal durations") as refusal:
+        markov(states=64, **keys)
+    most = int(re.search(r"up to (\d+)", str(refusal.value))[1])
+    stays = markov(states=most, **keys).chain().stays
+    assert stays == pytest.approx(stays[0], rel=1e-3)
+    with pytest.raises(InputError, match=f"up to {most}"):
+        markov(states=most + 1, **keys)
+
+
+def test_a_simulated_trace_says_where_it_departs_from_the_crossing_rates():
+    assert not markov(transitions="simulated").remarks()
+    assert "only 19 Doppler" in markov(transitions="simulated", sample_rate_hz=1e7).remarks()[0]
+    report = simulate(markov(transitions="simulated", law={"kind": "nakagami", "m": 0.5}))
+    assert "Nakagami's formula" in report.warnings[0]
+    theory, found = next(p for p in report.plots if p.name == "level_crossing_rate").series
+    assert found.y == pytest.approx(theory.y, rel=0.06)
