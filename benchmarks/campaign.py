@@ -36,7 +36,7 @@ def _records(positions: int) -> Iterator[np.ndarray]:
 
 
 def _write(directory: Path, positions: int) -> list[Path]:
-    """As a zip with a file for each waveform, and as one array."""
+    """As a zip with a file for each waveform, as one array, and as a zip of a scope's CSV."""
     paths, table = (
         [directory / f"{positions}.zip", directory / f"{positions}.npz"],
         "file,position\n",
@@ -51,7 +51,12 @@ def _write(directory: Path, positions: int) -> list[Path]:
     np.savez(
         paths[1], waveform=records, dt=_SPACING_S, position=np.arange(len(records)) // _ELEMENTS
     )
-    return paths
+    rows = "".join(f"{k * _SPACING_S:.5e},%.4f\n" for k in range(_SAMPLES))
+    with zipfile.ZipFile(texts := directory / f"{positions}_csv.zip", "w") as archive:
+        for index, record in enumerate(records):
+            archive.writestr(f"w{index}.csv", "Time (s),CH1 (V)\n" + rows % tuple(record.tolist()))
+        archive.writestr("campaign.csv", table.replace(".npz", ".csv"))
+    return [*paths, texts]
 
 
 def _seconds(api: Any, path: Path) -> float:
@@ -82,8 +87,8 @@ def main() -> int:
             api = platform.api("bench", "bench")
             small = min(_seconds(api, tenth[0]) for _ in range(3))
             seconds = [_seconds(api, path) for path in whole]
-            for name, each in zip(("in a zip", "as one array"), seconds, strict=True):
-                targets.show(f"2,016 waveforms {name}, upload to report, s", each, "at most", 120)
+            for name, each in zip(("as files", "as one array", "as CSV"), seconds, strict=True):
+                targets.show(f"2,016 waveforms {name}, s", each, "at most", 120)
             targets.show(
                 "The worker's peak MB", peak_mb(platform.processes("celery")), "at most", 1000
             )

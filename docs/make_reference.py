@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from channels_core.analysis.catalogue import ANALYSES, INSPECT
+from channels_core.analysis.catalogue import ANALYSES
 from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.analysis.studies.settings import StudySettings
 from channels_core.hardware.exports.settings import ExportSettings
 from channels_core.hardware.settings import BundleSettings
 from channels_core.measurements.settings import ReadSettings
@@ -80,11 +81,20 @@ def reference() -> str:
     ):
         parts += _tables(f"## Settings of {name}", outline(settings), done)
     parts += _tables("## Settings of `inspect` and every analysis", outline(ReadSettings), done)
+
+    def beyond(spec: type[ReadSettings], base: type[ReadSettings]) -> Node:
+        node = outline(spec)
+        return replace(
+            node, children={k: n for k, n in node.children.items() if k not in base.model_fields}
+        )
+
+    parts += _tables(
+        "## Settings of every campaign study", beyond(StudySettings, ReadSettings), done
+    )
     for name, analysis in ANALYSES.items():
-        if name != INSPECT:
-            node = outline(analysis.settings)
-            own = {k: n for k, n in node.children.items() if k not in ReadSettings.model_fields}
-            parts += _tables(f"## Settings of `{name}`", replace(node, children=own), done)
+        base = StudySettings if issubclass(analysis.settings, StudySettings) else ReadSettings
+        if (own := beyond(analysis.settings, base)).children:
+            parts += _tables(f"## Settings of `{name}`", own, done)
     parts += _tables("## Settings of `fit`", outline(FitSettings), done)
     return "\n\n".join(parts) + "\n"
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 import channels_core
+from channels_core.analysis.studies.spectra import of_paths
 from channels_core.models.catalogue import parse_scenario
 
 NOTICE = "Synthetic: made by a program, not measured"
@@ -44,6 +45,72 @@ def _sweep(distance_m: float, rng: np.random.Generator) -> str:
     return f"! {NOTICE}\n# Hz S RI R 50\n{rows}"
 
 
+def _rooms(rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """Ten rooms with a grid of 5 by 5 in each, a decay of 20 ns and a path-loss exponent of 3."""
+    hertz, (row, column) = np.linspace(2e9, 3e9, 801), np.divmod(np.arange(25), 5)
+    points, metres, responses = 0.15 * (column + 1j * row), np.geomspace(4, 30, 10).round(1), []
+    for distance_m in metres:
+        delays = rng.uniform(0, 150e-9, 200)
+        gains = rng.normal(size=400).view(complex) * np.exp(-delays / 40e-9)
+        gains *= 10 ** (-(40 + 30 * np.log10(distance_m) + 4 * rng.normal()) / 20) / np.linalg.norm(
+            gains
+        )
+        responses.append(
+            _waves(
+                points, hertz, delays + distance_m / speed_of_light, rng.uniform(0, 360, 200), gains
+            )
+        )
+    return {
+        "frequency_hz": hertz,
+        "response": np.concatenate(responses) + 1e-7 * rng.normal(size=(250, 1602)).view(complex),
+        "room": np.repeat([f"Room {k}" for k in range(1, 11)], 25),
+        "distance_m": np.repeat(metres, 25),
+        "x_m": np.tile(points.real, 10),
+        "y_m": np.tile(points.imag, 10),
+    }
+
+
+def _waves(
+    points: np.ndarray,
+    hertz: np.ndarray,
+    delays: np.ndarray,
+    degrees: np.ndarray,
+    gains: np.ndarray,
+) -> np.ndarray:
+    leads = np.outer(points, np.exp(-1j * np.radians(degrees))).real / speed_of_light
+    return np.array([of_paths(delays - each, gains, hertz) for each in leads])
+
+
+def _corridor(rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """A line of sight, with shadowing, K-factor and decay that each wander over 2 m."""
+    hertz, metres = np.linspace(14.5e9, 15.5e9, 801), 3 + 0.5 * np.arange(200)
+    keep, wander, responses = np.exp(-0.25), rng.normal(size=3), []
+    for distance_m in metres:
+        wander = keep * wander + np.sqrt(1 - keep**2) * rng.normal(size=3)
+        delays = np.append(0, rng.uniform(0, 200e-9, 200))
+        gains = rng.normal(size=402).view(complex) * np.exp(-delays / (50e-9 * 1.2 ** wander[2]))
+        gains[0] = np.linalg.norm(gains) * 10 ** ((8 - 1.5 * wander[0] + 1.5 * wander[1]) / 20)
+        gains *= 10 ** (-(56 + 18 * np.log10(distance_m) + 2 * wander[0]) / 20) / np.linalg.norm(
+            gains
+        )
+        responses.append(of_paths(delays + distance_m / speed_of_light, gains, hertz))
+    noise = 1e-7 * rng.normal(size=(200, 1602)).view(complex)
+    return {"frequency_hz": hertz, "response": responses + noise, "distance_m": metres}
+
+
+def _circle(rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """The seven paths of Chen's Table 4.1, at 72 elements on a radius of 0.3 m."""
+    hertz, points = np.linspace(1.5e9, 1.6e9, 101), 0.3 * np.exp(2j * np.pi * np.arange(72) / 72)
+    delays, degrees = np.array([[82, 85, 104, 114, 116, 125, 149], [68, 269, 65, 97, 259, 117, 83]])
+    clean = _waves(
+        points, hertz, 1e-9 * delays, degrees, 0.75 ** np.arange(7) * np.exp(1j * degrees)
+    )
+    return {
+        "frequency_hz": hertz,
+        "response": clean + 0.034 * rng.normal(size=(72, 202)).view(complex),
+    }
+
+
 def write_examples(directory: Path) -> None:
     rng, times = np.random.default_rng(1), np.arange(2400) * 50e-12
     directory.mkdir(parents=True, exist_ok=True)
@@ -76,6 +143,8 @@ def write_examples(directory: Path) -> None:
             archive.writestr(f"pos{index}.s2p", _sweep(distance_m, rng))
             table += f"pos{index}.s2p,P{index},{distance_m},{'hall' if index % 2 else 'lab'},no\n"
         archive.writestr("campaign.csv", table)
+    for name, make in (("rooms", _rooms), ("corridor", _corridor), ("circle", _circle)):
+        np.savez(directory / f"synthetic_{name}.npz", notice=NOTICE, **make(rng))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from channels_core.measurements.axes import axis_kind, set_axis
 from channels_core.measurements.campaign import label_columns, places_of
 from channels_core.measurements.containers import Arrays
 from channels_core.measurements.from_table import table_traces
-from channels_core.measurements.names import split_name, unit_of
+from channels_core.measurements.names import PLACE_NAMES, split_name, unit_of
 from channels_core.measurements.records import Column, Table, Traces, listed
 from channels_core.measurements.settings import ReadSettings
 from channels_core.recordings.matlab import RATE_NAMES
@@ -59,6 +59,11 @@ def _spacing_s(arrays: Arrays) -> float | None:
     return next(iter(spacings + [scalars[n] for n in _SPACING_NAMES if n in scalars]), None)
 
 
+def _is_label(arrays: Arrays, name: str) -> bool:
+    patterns, words = (*PLACE_NAMES.values(), "^[xy]$"), " ".join(_column(arrays, name).words)
+    return _is_vector(arrays.numbers[name].shape) and any(re.search(p, words) for p in patterns)
+
+
 def _data_name(arrays: Arrays, axes: list[Column], settings: ReadSettings) -> str | None:
     """None if the arrays are rather the columns of a table."""
     names = [n for n, a in arrays.numbers.items() if a.size > 1 and n not in [x.name for x in axes]]
@@ -72,6 +77,11 @@ def _data_name(arrays: Arrays, axes: list[Column], settings: ReadSettings) -> st
         raise InputError.at(
             "variable", f"got {shown(settings.variable)}; allowed: {listed(names, 20)}"
         )
+    if any(
+        min(each.shape[-2:], default=1) > 1 and each.shape[-1] > _MOST_TABLE_COLUMNS
+        for each in arrays.numbers.values()
+    ):
+        names = [n for n in names if not _is_label(arrays, n)]  # beside traces, and not a table
     fitting = [n for n in names if any(x.values.size in arrays.numbers[n].shape for x in axes)]
     likely = [n for n in fitting or names if np.iscomplexobj(arrays.numbers[n])] or fitting or names
     if len(likely) == 1:

@@ -19,7 +19,7 @@ from channels_core.recordings import sigmf
 Reduce = Callable[[Traces], Traces]
 """Makes one file's traces smaller as soon as they are read, so that a large campaign fits."""
 
-_NAMED_LEFT_OUT, _GLANCE_BYTES = 10, 2**14
+_NAMED_LEFT_OUT, _GLANCE_LINES = 10, 30
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
@@ -48,9 +48,10 @@ def table_of(
         return None
     try:
         data = group[name]
-        glance = data[:_GLANCE_BYTES]
-        cut = len(data) > len(glance) and not name.lower().endswith(".xlsx") and b"\0" not in glance
-        for content in [glance.rpartition(b"\n")[0] or data] * cut + [data]:
+        *head, rest = data.split(b"\n", _GLANCE_LINES)
+        glance = b"\n".join(head)
+        plain = len(rest) > len(glance) > 0 and b"\0" not in glance and not data.startswith(b"PK")
+        for content in [glance] * plain + [data]:
             table = read_file({name: content}, reading)
             if not (isinstance(table, Table) and wanted(table)):
                 return None
@@ -185,6 +186,19 @@ def _stack(parts: dict[str, Traces], wholes: dict[str, str], warnings: list[str]
     )
 
 
+def _whole(name: str, group: Stored) -> str:
+    return next(iter(group.sources.values())).whole or name
+
+
+def _for_piece(settings: ReadSettings, name: str) -> ReadSettings:
+    for setting, usual in (("trace", "all"), ("point_axis", 1)):
+        if getattr(settings, setting) not in (None, usual):
+            raise InputError.at(
+                setting, "given, but so large an array is read whole, a row to a trace"
+            ).about(name)
+    return settings.model_copy(update={"point_axis": 1})
+
+
 def _read_all(
     groups: dict[str, Stored],
     settings: ReadSettings,
@@ -192,11 +206,12 @@ def _read_all(
     progress: Callable[[float], None],
 ) -> tuple[dict[str, Traces], dict[str, InputError]]:
     """The files that can be read, and why the others cannot."""
-    parts, failed, size = {}, {}, 0
+    parts, failed, size, axis = {}, {}, 0, None
     for index, (name, group) in enumerate(groups.items()):
         progress(index / len(groups))
+        own = _for_piece(settings, name) if _whole(name, group) != name else settings
         try:
-            content = read_file(group, settings, anyway=True)
+            content = read_file(group, own, anyway=True)
             if isinstance(content, Table):
                 raise InputError(f"{name} is a table; allowed among several files: traces")
             try:
@@ -206,6 +221,9 @@ def _read_all(
         except InputError as error:
             failed[name] = error
             continue
+        if not np.array_equal(axis, parts[name].axis):  # type: ignore[arg-type]
+            axis = parts[name].axis
+        parts[name].axis = axis  # one copy for all, since it is as large as a trace
         # Values in single precision count half.
         values = parts[name].values
         limits.few_values(size := size + values.size * values.real.itemsize // 8)
@@ -243,9 +261,7 @@ def load(
     # A file that is left out is taken to have held as many traces as most do.
     usual = int(np.bincount([len(each.names) for each in parts.values()]).argmax())
     counts = {name: len(parts[name].names) if name in parts else usual for name in groups}
-    wholes = {
-        name: next(iter(group.sources.values())).whole or name for name, group in groups.items()
-    }
+    wholes = {name: _whole(name, group) for name, group in groups.items()}
     places: dict[str, list[Place]] = {}
     for name, table in tables.items():
         try:

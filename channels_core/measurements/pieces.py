@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -14,9 +15,11 @@ from numpy.lib import format as npy
 
 from channels_core.errors import InputError
 from channels_core.measurements import limits
+from channels_core.measurements.names import DELAY_NAME, FREQUENCY_NAME, TIME_NAME, split_name
 from channels_core.measurements.records import printable
 
 _PIECE_VALUES = 2**21
+_AXIS = f"{FREQUENCY_NAME}|{TIME_NAME}|{DELAY_NAME}"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError, SyntaxError)
 
 
@@ -41,7 +44,7 @@ def _rows(file: IO[bytes]) -> _Rows | None:
     )
     if by_column or dtype.kind not in "iufc" or len(shape) < 2 or shape[0] > shape[-1]:
         return None
-    if math.prod(shape) <= limits.VALUES // 8:
+    if math.prod(shape) <= limits.VALUES // 2:
         return None
     limits.within("has", math.prod(shape) * dtype.itemsize, limits.CAMPAIGN_BYTES)
     limits.few_values(math.prod(shape[1:]))
@@ -90,7 +93,11 @@ def pieces(file: IO[bytes]) -> dict[str, Callable[[], IO[bytes]]]:
         raise
     except (*_DAMAGE, MemoryError):
         return {}  # the reader of whole files will say what is wrong
-    if found is None:
+    if found is None or any(
+        array.size == found.shape[0] != found.shape[-1]
+        and re.search(_AXIS, " ".join(split_name(key)[0]))
+        for key, array in others.items()
+    ):
         return {}
     count, step = found.shape[0], max(_PIECE_VALUES // math.prod(found.shape[1:]), 1)
     edges = np.linspace(0, count, max(count // step, 1) + 1).astype(int).tolist()

@@ -22,7 +22,8 @@ def is_scan_log(lines: list[str]) -> bool:
 
 
 def is_accumulator_log(lines: list[str]) -> bool:
-    return any(_ACCUMULATOR.match(line) for line in lines[:20_000])
+    head = lines[:20_000]
+    return "accum" in "".join(head).lower() and any(map(_ACCUMULATOR.match, head))
 
 
 def _names(count: int) -> list[str]:

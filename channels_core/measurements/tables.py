@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _MISSING = {"n/a", "na", "nan", "null", "none", "-", "--", "inf", "-inf", "#n/a"
 _SUMMARY = re.compile(r"\W*((grand |sub ?)?totals?|sum(me)?|mean|average|avg|median)\W*", re.I)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s]{1,10})\s*")
 _SAMPLED_ROWS, _MOST_COLUMNS = 400, 20_000
+_HEAD_LINES, _LONG_LINES = 64, 10_200
 
 
 def _sample(rows: Sequence[Row]) -> Sequence[Row]:
@@ -271,6 +273,41 @@ def build_table(
     return Table(format, kept, lines, any(names), facts, warnings)
 
 
+def _read_plain(lines: Sequence[str], settings: ReadSettings) -> Table | None:
+    """A long table of nothing but numbers, some forty times as fast. Its first rows are read as
+    any table is, and NumPy's reader must agree on them. None if anything is out of the ordinary."""
+    rows, mark = split_lines(lines[:_HEAD_LINES])
+    try:
+        head = build_table("csv", rows, settings, mark == ";")
+    except InputError:
+        return None
+    first, count = int(head.lines[0]) - 1, head.lines.size
+    body = lines[first : len(lines) - (not lines[-1])]
+    cells = body[-1].split(None if mark == " " else mark)
+    filled = [index for index, cell in enumerate(cells) if cell.strip()]
+    ragged = mark != " " and "".join(body[count:]).count(mark) != (len(body) - count) * (
+        len(cells) - 1
+    )
+    if head.warnings or ragged or first + count != _HEAD_LINES or len(filled) != len(head.columns):
+        return None
+    limits.few_values(len(cells) * len(body))
+    delimiter, columns = (None, None) if mark == " " else (mark, filled)
+    try:
+        values = np.loadtxt(body, delimiter=delimiter, usecols=columns, comments=None, ndmin=2).T
+    except ValueError:
+        return None
+    agreed = np.array_equal(values[:, :count], [each.values for each in head.columns])
+    if not (agreed and values.shape[1] == len(body) and np.isfinite(values).all()):
+        return None
+    whole = [
+        replace(each, values=row.copy(), texts=())
+        for each, row in zip(head.columns, values, strict=True)
+    ]
+    return replace(head, columns=whole, lines=first + 1 + np.arange(len(body)))
+
+
 def read_text_table(lines: Sequence[str], settings: ReadSettings) -> Table:
+    if len(lines) > _LONG_LINES and (table := _read_plain(lines, settings)):
+        return table
     rows, mark = split_lines(lines)
     return build_table("csv", rows, settings, mark == ";")

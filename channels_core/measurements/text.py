@@ -51,7 +51,9 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> list[str]:
     head = text[:4000]
     if sum(ord(c) < 32 and c not in "\t\r\n" for c in head) > 0.02 * len(head) + 1:
         raise InputError("is no format that can be read: see the manual's list of them")
-    return re.split(r"\r*\n|\r", text.replace("\ufeff", "").replace("\x1a", ""))
+    text = text.replace("\ufeff", "").replace("\x1a", "")
+    plain = text.replace("\r\n", "\n")
+    return re.split(r"\r*\n|\r", text) if "\r" in plain else plain.split("\n")
 
 
 def tidy(cell: str) -> str:

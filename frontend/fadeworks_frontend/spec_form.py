@@ -45,7 +45,9 @@ def _flatten(node: Node, path: str, value: Any) -> dict[str, str]:
     if node.shape == "variants":
         return _flatten(node.children[value["kind"]], path, value)
     if node.shape == "group":
-        parts = [(node.children[key], key, item) for key, item in value.items()]
+        # A box that is not ticked means false, so one that is true by default must show it.
+        ticked = {k: True for k, n in node.children.items() if n.shape == "boolean" and n.default}
+        parts = [(node.children[key], key, item) for key, item in (ticked | value).items()]
     elif _has_rows(node):
         parts = [(node.children["item"], index, item) for index, item in enumerate(value)]
     else:

@@ -59,6 +59,12 @@ def signed_in(page, platform, request):
     return page
 
 
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    write_examples(directory := tmp_path_factory.mktemp("lab"))
+    return directory
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -355,6 +361,37 @@ def test_the_upload_page_asks_and_every_analysis_has_a_dashboard(signed_in, tmp_
     picture(page, "clean")
     page.get_by_role("link", name="Uploads").click()
     picture(page, "uploads")
+
+
+@pytest.mark.parametrize(
+    ("file", "study", "table", "offered"),
+    [
+        ("rooms", "Subchannel correlation", "regions", "subchannels of"),
+        ("corridor", "Large-scale parameters", "fits", "Route from 3 m to 102.5 m at 15 GHz"),
+        ("rooms", "Frequency dependence", "laws", None),
+        ("circle", "Angles", "paths", None),
+        ("corridor", "Clusters", "parameters", "changed"),
+    ],
+)
+def test_a_campaign_study_and_the_scenario_that_it_offers(
+    signed_in, lab, tmp_path, file, study, table, offered
+):
+    page = signed_in
+    upload(page, lab / f"synthetic_{file}.npz")
+    page.get_by_role("link", name=study).click()
+    if study == "Angles":
+        field(page, "Array").select_option("circular")
+        field(page, "Radius").fill("0.3 m")
+        expect(field(page, "Refine")).to_be_checked()
+    press(page, "Run the analysis")
+    expect(page.locator(f"#table-{table} tbody tr").first).to_be_visible()
+    expect(page.locator(".plot:not(.js-plotly-plot)")).to_have_count(0)
+    picture(page, study.split()[0].lower())
+    assert download(page, f"{table}.csv", tmp_path).read_text().count("\n") > 4
+    if offered:
+        press(page, "Fit and simulate")
+        expect(page.locator("#fit .plot:has(.scatterlayer .trace)")).to_have_count(1)
+        expect(page.locator(".lead").first).to_contain_text(offered)
 
 
 def test_cancelling_a_running_job(signed_in):

@@ -9,7 +9,7 @@ from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.verdict import Findings
 from channels_core.report import Plot, axis, image, series, sheet
 
-_MAP_CELLS, _FLOOR_DB = 120, -40.0
+_MAP_CELLS, _FLOOR_DB, _ALIKE = 120, -40.0, 0.85
 _NO_POWER = "A pseudo-spectrum's height is no power. The paths stand at their powers."
 
 
@@ -98,7 +98,10 @@ def describe_spectra(
             ],
         ),
     ]
-    peaks = np.sort(data.azimuths[by_azimuth.peaks(wraps=array.axis is None)[0]])
+    peaks = data.azimuths[by_azimuth.peaks(wraps=array.axis is None)[0]]
+    # Over a band a path's steering changes, which can split its peak in two.
+    waves = array.steering(peaks, float(data.frequencies_hz.mean())) / np.sqrt(len(data.responses))
+    peaks = np.sort(peaks[~np.tril(np.abs(waves.conj().T @ waves) > _ALIKE, -1).any(axis=1)])
     if peaks.size:
         gains = [
             np.linalg.lstsq(array.steering(peaks, hertz), column, rcond=1e-2)[0]

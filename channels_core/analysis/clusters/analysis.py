@@ -254,6 +254,11 @@ def clusters(inputs: Inputs, settings: ClusterSettings) -> Outcome:
         findings.warnings.append(
             f"The campaign is not of this kind, whatever the parameters: {' and '.join(poor)}."
         )
+    if restless := [label for label, match in matches.items() if not match.settled]:
+        findings.warnings.append(
+            f"These fits did not settle, so their intervals are too narrow: "
+            f"{' and '.join(restless)}."
+        )
     findings.plots += _plots(
         matcher,
         {"Measured": matcher.measured} | {label: match.rows for label, match in matches.items()},

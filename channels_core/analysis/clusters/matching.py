@@ -5,19 +5,21 @@ the records. Paths that the band cannot part then bias nothing, and no cluster h
 by eye.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, optimize
 
 from channels_core.analysis.clusters.features import FINE, aligned, features, with_scatter
 from channels_core.arrays import Floats
 from channels_core.fading.draws import Draws
 from channels_core.models.uwb.base import UwbScenario
 
-_REALISATIONS, _ROUNDS, _NUDGE, _LONGEST_STEP = 150, 6, 0.25, 0.7
+_REALISATIONS, _NUDGE, _LONGEST_STEP = 120, 0.35, 0.6
+_MOST_ROUNDS, _POOLED_ROUNDS = 14, 4
 _GRID = 8  # places for a path in each step of the resolution
 Maker = Callable[[Floats], UwbScenario]
 """From the logarithms of the parameters."""
@@ -28,6 +30,7 @@ class Match(NamedTuple):
     intervals: Floats  # [parameter, low | high], of 95% confidence
     misfit: float  # about 1 where the model is true
     rows: Floats  # its aligned profiles
+    settled: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +43,12 @@ class Matcher:
     threshold_db: float
     progress: Callable[[], None]
 
-    def simulate(self, scenario: UwbScenario, count: int = _REALISATIONS) -> Floats:
-        """With the same random numbers for any parameters, so that a difference is theirs."""
+    def simulate(self, scenario: UwbScenario, seeds: range) -> Floats:
         self.progress()
         length = self.measured.shape[1]
         size = fft.next_fast_len(length // FINE + 32)
-        placed = np.zeros((count, _GRID * size), np.complex64)
-        for seed, row in enumerate(placed):
+        placed = np.zeros((len(seeds), _GRID * size), np.complex64)
+        for seed, row in zip(seeds, placed, strict=True):
             delays_s, gains = scenario.draw(Draws(seed))
             places = np.rint((delays_s * self.width_hz + 8 + seed * 0.618 % 1) * _GRID).astype(
                 np.int64
@@ -62,68 +64,67 @@ class Matcher:
         )
         return aligned(np.abs(fft.ifft(responses, FINE * size)) ** 2, length, self.threshold_db)
 
-    def _moments(self, rows: Floats) -> Floats:
-        return with_scatter(features(rows, self.spread))
+    def _wanted(self) -> tuple[Floats, Floats]:
+        """The measured moments, and the deviation of each."""
+        own, counts = features(self.measured, self.spread), np.bincount(self.owners)
+        # The first trace of each realisation keeps the scatter that one record has.
+        moments = with_scatter(own[np.unique(self.owners, return_index=True)[1]])
+        wanted = moments.mean(axis=0)
+        wanted[: own.shape[1]] = (own / counts[self.owners, None]).sum(axis=0) / counts.size
+        return wanted, moments.std(axis=0)
 
     def fit(self, make: Maker, starts: list[Floats], bounds: Floats) -> Match:
-        """Gauss-Newton steps, with the moments weighted by their covariance under the model."""
-        own = features(self.measured, self.spread)
-        count = int(self.owners.max()) + 1
-        # The first trace of each realisation keeps the scatter that one record has.
-        firsts = np.unique(self.owners, return_index=True)[1]
-        wanted = with_scatter(own[firsts]).mean(axis=0)
-        wanted[: own.shape[1]] = (own / np.bincount(self.owners)[self.owners, None]).sum(
-            axis=0
-        ) / count
-        share = 1 / count + 1 / _REALISATIONS
+        """Each round draws new realisations about the estimate, and solves a linear model of their
+        moments. Once the steps are small the rounds are pooled, which takes out their own noise."""
+        (wanted, deviations), batches = self._wanted(), itertools.count()
 
-        def whitener(moments: Floats) -> Floats:
-            covariance = np.cov(moments.T)
+        def moments_at(logs: Floats) -> Floats:
+            first = next(batches) * _REALISATIONS
+            rows = self.simulate(make(logs), range(first, first + _REALISATIONS))
+            return with_scatter(features(rows, self.spread))
+
+        def distance(logs: Floats) -> float:
+            return float(
+                np.sum(((moments_at(logs).mean(axis=0) - wanted) / (deviations + 0.05)) ** 2)
+            )
+
+        logs = min((np.clip(each, *bounds) for each in starts), key=distance)
+        points, samples, nudges = list[Floats](), list[Floats](), _NUDGE * np.eye(logs.size)
+        for _ in range(_MOST_ROUNDS):
+            points += (around := [*(logs + nudges), *(logs - nudges)])
+            samples += map(moments_at, around)
+            terms = np.column_stack([np.ones(len(points)), np.array(points) - logs])
+            level, *slopes = np.linalg.lstsq(terms, np.mean(samples, axis=1))[0]
+            covariance = np.mean([np.cov(each.T) for each in samples], axis=0)
             # A little on the diagonal keeps near-twins among the moments from deciding the fit.
-            return np.linalg.inv(
-                np.linalg.cholesky(covariance + np.diag(0.03 * covariance.diagonal() + 1e-5))
+            root = np.linalg.cholesky(covariance + np.diag(0.03 * covariance.diagonal() + 1e-5))
+            slope, miss = (
+                np.linalg.solve(root, np.transpose(slopes)),
+                np.linalg.solve(root, wanted - level),
             )
-
-        def judge(logs: Floats) -> tuple[float, Floats, Floats, Floats]:
-            moments = self._moments(rows := self.simulate(make(logs)))
-            return (
-                float(np.sum((common @ (wanted - moments.mean(axis=0))) ** 2)),
-                logs,
-                moments,
-                rows,
+            room = np.clip(bounds - logs, -_LONGEST_STEP, _LONGEST_STEP) + np.array(
+                [[-1e-9], [1e-9]]
             )
-
-        common = np.diag(1 / (with_scatter(own).std(axis=0) + 0.05))
-        best = min((judge(np.clip(each, *bounds)) for each in starts), key=lambda each: each[0])
-        for _ in range(_ROUNDS):
-            _, logs, moments, rows = best
-            common = whitener(moments)
-            miss = common @ (wanted - moments.mean(axis=0))
-            best = float(miss @ miss), logs, moments, rows
-            sides = [
-                [judge(logs + sign * nudge)[2].mean(axis=0) for sign in (1, -1)]
-                for nudge in _NUDGE * np.eye(logs.size)
-            ]
-            slopes = common @ np.array([(up - down) / (2 * _NUDGE) for up, down in sides]).T
-            information = slopes.T @ slopes
-            step = np.linalg.solve(information + 0.02 * np.eye(logs.size), slopes.T @ miss)
-            step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
-            tried = min(
-                (judge(np.clip(logs + part * step, *bounds)) for part in (1, 0.4)),
-                key=lambda each: each[0],
+            step = optimize.lsq_linear(slope, miss, tuple(room)).x
+            logs, share = (
+                logs + step,
+                1 / (self.owners.max() + 1) + 1 / (len(points) * _REALISATIONS),
             )
-            gained, best = best[0] - tried[0], min(best, tried, key=lambda each: each[0])
-            if gained < share:
+            if np.abs(logs - np.mean(points, axis=0)).max() > _NUDGE:
+                points, samples = [], []
+            elif len(points) >= _POOLED_ROUNDS * len(around):
                 break
-        misfit = best[0] / share / (wanted.size - logs.size)
-        errors = np.sqrt(
-            np.linalg.inv(information + 1e-6 * np.eye(logs.size)).diagonal()
-            * share
-            * max(misfit, 1)
-        )
+        misfit = float(np.sum((miss - slope @ step) ** 2) / share / (wanted.size - logs.size))
+        # The slopes' own noise looks like information, and would narrow the intervals.
+        noise = wanted.size / _REALISATIONS * np.linalg.inv(terms.T @ terms)[1:, 1:]
+        strengths, directions = np.linalg.eigh(slope.T @ slope - noise)
+        variances = directions**2 @ (1 / np.maximum(strengths, 1e-3))
+        errors = np.minimum(np.sqrt(variances * share * max(misfit, 1)), 3)
+        intervals = np.exp(logs[:, None] + np.outer(errors, [-1.96, 1.96]))
         return Match(
-            np.exp(best[1]),
-            np.exp(best[1][:, None] + np.outer(np.minimum(errors, 3), [-1.96, 1.96])),
+            np.exp(logs),
+            intervals,
             misfit,
-            best[3],
+            self.simulate(make(logs), range(2 * _REALISATIONS)),
+            len(points) > len(around),
         )

@@ -123,7 +123,7 @@ class Laws:
             columns, LAWS, passed.sum(axis=0) / tested.sum(), strict=True
         ):
             findings.measure(f"{name}_pass_rate", f"{label} passes", share)
-        bins = np.flatnonzero(tested)
+        bins = np.flatnonzero(tested >= tested.max() / 4)
         findings.plots.append(
             Plot(
                 name="pass_rates",

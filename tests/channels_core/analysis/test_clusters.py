@@ -45,11 +45,11 @@ def test_saleh_and_valenzuelas_parameters_are_recovered():
     rng = np.random.default_rng(1)
     found = Analysed(
         "clusters",
-        sweeps(HERTZ, noisy(rng, np.array([clustered(rng, **TRUTH) for _ in range(200)]), 40)),
+        sweeps(HERTZ, noisy(rng, np.array([clustered(rng, **TRUTH) for _ in range(400)]), 40)),
     )
     for name, value in TRUTH.items():
         low, high = found.report.metrics[name].interval
-        assert found[name] == pytest.approx(value, rel=0.25)
+        assert found[name] == pytest.approx(value, rel=0.15)
         assert low / 1.05 < value < 1.05 * high < 2 * low
     assert found["misfit"] < 3 < 6 < found["cabin_misfit"]
     assert "whatever the parameters: Cabin." in found.said

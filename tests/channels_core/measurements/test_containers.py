@@ -180,8 +180,16 @@ def test_a_large_array_is_read_in_pieces_with_its_labels(monkeypatch, save):
     assert np.array_equal(found.values, values)
     assert (found.names, found.places, found.files) == (whole.names, whole.places, ["x.npz"] * 7)
     assert found.places[6].at_m == 6 + 1j
+    with pytest.raises(InputError, match="trace: given, but so large an array"):
+        read({"x.npz": file.getvalue()}, trace=1)
     beside = read({"x.npz": file.getvalue(), "t.csv": "file,group\nx,hall\n"})
     assert [place.group for place in beside.places] == ["hall"] * 7
+
+
+def test_labels_beside_waveforms_with_no_axis_are_not_taken_for_data():
+    found = read(npz(waveform=np.ones((3, 50)), dt=1e-9, position=[7, 7, 8], distance_m=[1, 1, 2]))
+    assert found.values.shape == (3, 50)
+    assert found.places[2] == Place("8", 2)
 
 
 def test_limits_refuse_before_anything_is_unpacked(monkeypatch):

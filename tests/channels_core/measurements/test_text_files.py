@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 
 from channels_core import InputError
+from channels_core.measurements import tables
 from channels_core.measurements.even import evenly
+from channels_core.measurements.settings import ReadSettings
 from tests.support.measurements import read
 from tests.support.signals import white
 
@@ -153,3 +155,36 @@ def test_an_uneven_sweep_is_resampled_or_refused():
 def test_refusals(name, content, words):
     with pytest.raises(InputError, match=words):
         read({name: content})
+
+
+@pytest.mark.parametrize(
+    ("mark", "late", "quick"),
+    [
+        (",", "{t},{v}", True),
+        (";", "{t};{v}", True),
+        ("  ", "{t} {v}", True),
+        (",", "{t},{v},7", False),
+        (",", "{t},", False),
+        (",", "{t},nan", False),
+        (",", "", False),
+        (",", "# paused", False),
+        (";", "{t};1,5", False),
+    ],
+)
+def test_a_long_table_reads_the_same_by_the_quick_way(monkeypatch, mark, late, quick):
+    values = np.random.default_rng(1).normal(size=11_000)
+    rows = [f"{k}e-9{mark}{value:.6f}" for k, value in enumerate(values)]
+    rows[9000] = late.format(t="9000e-9", v="0.25")
+    lines = ["Model,X", f"Time (s){mark}CH1 (V)", *rows, ""]
+    assert (tables._read_plain(lines, ReadSettings()) is not None) == quick
+    ours = tables.read_text_table(lines, ReadSettings(decimal="point"))
+    monkeypatch.setattr(tables, "_LONG_LINES", 10**9)
+    slow = tables.read_text_table(lines, ReadSettings(decimal="point"))
+    assert (ours.facts, ours.warnings, ours.lines.tolist()) == (
+        slow.facts,
+        slow.warnings,
+        slow.lines.tolist(),
+    )
+    for one, other in zip(ours.columns, slow.columns, strict=True):
+        assert (one.name, one.unit) == (other.name, other.unit)
+        assert np.array_equal(one.values, other.values, equal_nan=True)
