@@ -9,6 +9,7 @@ from channels_core.errors import InputError
 from channels_core.rays import RayTable
 from channels_core.report import Report
 from channels_core.specs.base import Real, Spec, Whole, field
+from channels_core.theory.dispersion import Dispersion
 
 SCHEMA_VERSION = 1
 _FREE_OF_RAYS = ("samples", "sample_rate_hz", "survey_periods", "capacity_snr_db")
@@ -123,6 +124,10 @@ class Scenario(Spec):
 
     @abstractmethod
     def assessor(self, rays: RayTable) -> Assessor: ...
+
+    @abstractmethod
+    def dispersion(self) -> Dispersion:
+        """Its delay profile and Doppler spectrum by theory: quickly, with no rays and no kernel."""
 
     @abstractmethod
     def summary(self) -> str:

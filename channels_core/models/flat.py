@@ -29,7 +29,18 @@ from channels_core.rays import RayTable
 from channels_core.recipes import Recipe
 from channels_core.specs.base import Real, field
 from channels_core.specs.quantities import format_quantity
+from channels_core.theory.dispersion import (
+    MAPPED,
+    ONE_PATH,
+    STATIC,
+    Averaging,
+    Dispersion,
+    Lines,
+    doppler_spread,
+)
 from channels_core.theory.envelope import Rice
+
+_SETTLED = 700  # the run, in inverse Doppler spreads, from which the checks give verdicts
 
 
 class FlatScenario(SightedScenario, title="Flat fading"):
@@ -146,6 +157,24 @@ class FlatScenario(SightedScenario, title="Flat fading"):
         return kind(
             self.summary(), self.process(), rays, self.sample_rate_hz, self.samples, self.misses
         )
+
+    def dispersion(self) -> Dispersion:
+        if not self.doppler_hz:
+            return Dispersion(ONE_PATH, STATIC)
+        process, rice, doppler_hz = self.process(), self.rice, self.doppler_hz
+        doppler = doppler_spread(
+            {process.spectrum: rice.scatter_power},
+            Lines(
+                np.array([process.los_doppler_hz / doppler_hz]), np.array([rice.los_amplitude**2])
+            ),
+            process.moments_hz()[1] / doppler_hz,
+            doppler_hz,
+        )
+        periods = self.samples / self.sample_rate_hz * doppler_hz
+        noisy = self.generator.kind in ("filter", "idft", "biquad")
+        slowness = 3 if noisy else 2 if self.envelope else 1
+        averaging = Averaging(periods, slowness * _SETTLED / process.spectrum.spread, "samples")
+        return Dispersion(ONE_PATH, MAPPED if self.envelope else doppler, doppler_hz, averaging)
 
     def summary(self) -> str:
         law = (

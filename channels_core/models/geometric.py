@@ -16,6 +16,7 @@ from channels_core.assessment.geometric.study import Study
 from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.fading.spectrum_specs import MAX_DOPPLER_HZ
+from channels_core.geometry.dispersion import scene_dispersion
 from channels_core.geometry.scene import Scene
 from channels_core.models.base import (
     Assessor,
@@ -30,10 +31,12 @@ from channels_core.rays import RayTable
 from channels_core.report import Series, series
 from channels_core.specs.base import Real, Spec, Whole, field
 from channels_core.specs.quantities import format_quantity
+from channels_core.theory.dispersion import Averaging, Dispersion
 
 MOST_TAPS = 256
 _LONGEST_DELAY = 2**20  # samples
 _TRIALS = 128
+_SETTLED = 1000  # Doppler periods of the survey, from which the checks give verdicts
 
 
 def angle(default: float, title: str, help: str, limit: float = 360, **more: Any) -> Any:
@@ -196,6 +199,11 @@ class GeometricScenario(Scenario):
             self.describe,
             self._ray_count_key,
         )
+
+    def dispersion(self) -> Dispersion:
+        found = scene_dispersion(self.scene())
+        averaging = Averaging(self.survey_periods, _SETTLED, "survey_periods")
+        return replace(found, averaging=averaging if found.max_doppler_hz else None)
 
     def _line(self, *parts: str) -> str:
         doppler_hz = self.scene().max_doppler_hz

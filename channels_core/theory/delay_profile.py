@@ -38,9 +38,11 @@ def merge_delays(delays_s: Floats, powers: Floats, budget: int) -> tuple[Floats,
     return delays, powers
 
 
-def first_fall(correlation: Callable[[Floats], Complexes], level: float, grid: Floats) -> float:
+def first_fall(
+    correlation: Callable[[Floats], Complexes], level: float, grid: Floats, at_once: int = 2048
+) -> float:
     """Where a correlation's magnitude first falls to `level`; NaN if it does not on the grid."""
-    for part in (grid[at : at + 2049] for at in range(0, grid.size, 2048)):
+    for part in (grid[at : at + at_once + 1] for at in range(0, grid.size, at_once)):
         if (under := np.flatnonzero(np.abs(correlation(part)) < level)).size:
             break
     if not under.size or under[0] == 0:

@@ -44,6 +44,11 @@ class WidebandProcess:
         sight = np.outer(self.sight, self.sight.conj())
         return np.asarray(self.scatter.sum() * self.covariance + self.direct.sum() * sight)
 
+    @property
+    def strongest_link(self) -> int:
+        """The first of them. Doppler spectra are taken on this one."""
+        return int(self.link_covariance().diagonal().real.round(9).argmax())
+
     def of_link(self, link: int) -> Self:
         """With that link's own powers, scaled to sum to one."""
         scatter = self.scatter * self.covariance[link, link].real

@@ -85,8 +85,7 @@ class Survey:
             for each in set(self.spectra)
         ]
         self.matched_periods = min([*matched, _LONGEST_LAG, periods / 32])
-        # Doppler spectra are taken on one link: the first of the strongest.
-        self.link = int(process.link_covariance().diagonal().real.round(9).argmax())
+        self.link = process.strongest_link
         length = 2 ** int(np.log2(min(2048, self.samples / 8)))
         lags = int(self.matched_periods * self.per_period) + 1
         self.welch = [Welch(1, length) for _ in rays.delays_s]

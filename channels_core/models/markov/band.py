@@ -44,6 +44,10 @@ class Band:
         """
         return math.sqrt(self._moment(2) / 2 if printed else self._moment(2) - self._moment(1) ** 2)
 
+    def power_before(self, delays_s: Floats) -> Floats:
+        """The profile's share, up to the longest delay."""
+        return np.asarray(-np.expm1(-delays_s / self.decay_s) / (1 - self.threshold))
+
     def power_correlation(self, offsets_hz: Floats) -> Floats:
         """By the transform of the profile as it is cut off."""
         rate = 1 + 2j * np.pi * offsets_hz * self.decay_s

@@ -29,11 +29,13 @@ from channels_core.specs.kinds import named_by_kind
 from channels_core.specs.matrices import Matrix, to_array
 from channels_core.specs.quantities import format_quantity, rounded
 from channels_core.theory import chains
+from channels_core.theory.dispersion import ONE_PATH, Absent, Averaging, Dispersion
 from channels_core.theory.envelope import Rice
 from channels_core.theory.unit_laws import crossing_rate, quantile
 
 _Laws = Annotated[RayleighSpec | RiceSpec | NakagamiSpec, Field(discriminator="kind")]
 _TRACE_BLOCK, _TRACE_BLOCKS, _ENOUGH_PERIODS = 2**16, 32, 2000
+_SETTLED = 3000  # Doppler periods of the run, from which the checks give verdicts
 
 
 class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
@@ -340,6 +342,16 @@ class MarkovScenario(Partitioned, MovingScenario, title="Markov chain"):
             np.sqrt(powers @ weights),
             1 / self.sample_rate_hz,
             partial(self._describe, rays),
+        )
+
+    def dispersion(self) -> Dispersion:
+        doppler_hz = self.doppler_hz if self.counts is None else 0.0
+        periods = self.samples / self.sample_rate_hz * doppler_hz
+        return Dispersion(
+            ONE_PATH,
+            Absent("a chain keeps the envelope's law and crossing rates, but not its spectrum"),
+            doppler_hz,
+            Averaging(periods, _SETTLED, "samples") if doppler_hz else None,
         )
 
     def summary(self) -> str:

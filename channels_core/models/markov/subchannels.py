@@ -24,6 +24,7 @@ from channels_core.rays import RayTable, still_rays
 from channels_core.specs.base import Real, Whole, field
 from channels_core.specs.quantities import format_quantity, rounded
 from channels_core.theory import chains
+from channels_core.theory.dispersion import STATIC, Dispersion, Lines, Spread
 from channels_core.theory.unit_laws import Nakagami, crossing_rate
 
 _FEWEST, _MOST = 16, 2**20  # subchannels
@@ -190,6 +191,19 @@ class SubchannelsScenario(Scenario, title="Subchannels"):
 
     def assessor(self, rays: RayTable) -> Assessor:
         return ClosingAssessor(self.summary(), rays, self.sample_rate_hz, self._describe)
+
+    def dispersion(self) -> Dispersion:
+        band = self.band
+        profile = Lines.of_cumulative(band.power_before, 0, band.longest_s)
+        return Dispersion(
+            Spread(profile, exact_rms=band.spread_s()),
+            STATIC,
+            spread_label="RMS delay spread of the profile",
+            notes=(
+                "The coherence bandwidth is that of one branch's complex gain. The report "
+                "correlates powers, which fall to a half sooner.",
+            ),
+        )
 
     def summary(self) -> str:
         return (

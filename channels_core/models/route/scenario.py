@@ -29,6 +29,7 @@ from channels_core.report import sheet
 from channels_core.specs.base import Real, Spec, Text, Whole, field
 from channels_core.specs.kinds import named_by_kind
 from channels_core.specs.quantities import format_quantity
+from channels_core.theory.dispersion import ONE_PATH, Absent, Dispersion
 from channels_core.theory.envelope import Rice
 
 _POINTS, _MOST_LOSS_DB = 2**15 + 1, 300
@@ -318,6 +319,14 @@ class RouteScenario(LargeScale, _Way, title="Route"):
             steady,
         )
         return RouteAssessor(self.summary(), course, self.samples, self.seed)
+
+    def dispersion(self) -> Dispersion:
+        if not (inner := self._inner()):
+            return Dispersion(ONE_PATH, Absent("the route has no fading"), self._doppler_hz)
+        found = replace(inner.dispersion(), averaging=None)
+        if self.k_mean_db is not None:
+            return replace(found, doppler=Absent("they change along the route with the K-factor"))
+        return replace(found, notes=("The figures are of the fading alone, without the loss.",))
 
     def summary(self) -> str:
         start, stop = (format_quantity(each, "m", 5) for each in (self.start_m, self.stop_m))

@@ -30,10 +30,20 @@ from channels_core.models.tdl.taps import STANDARD_SIGHT, Tap, TapSpectrum, prof
 from channels_core.rays import RayTable
 from channels_core.specs.base import Real, Text, Whole, field
 from channels_core.specs.quantities import format_quantity
+from channels_core.theory.dispersion import (
+    MAPPED,
+    STATIC,
+    Averaging,
+    Dispersion,
+    Lines,
+    Spread,
+    doppler_spread,
+)
 
 MOST_TAPS = 256
 _MOST_SOURCES, _MOST_RAYS = 2048, 2**18
 _LONGEST_DELAY = 2**20  # samples
+_SETTLED = 2000  # Doppler periods of the survey, from which the checks give verdicts
 _DEFAULT_PROFILE, _DEFAULT_SPREAD_S = "TDL-A", 1e-7
 _PER_TAP = ("delays_s", "powers_db", "spectra", "k_factors", "los_angles_deg", "los_phases_deg")
 _Angle = Annotated[Real, Field(ge=-360, le=360)]
@@ -260,6 +270,24 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
             self.capacity_snr_db,
             self.misses,
         )
+
+    def dispersion(self) -> Dispersion:
+        process, doppler_hz = self.process(), self.doppler_hz
+        scatter, sight = (Lines(process.delays_s, p) for p in (process.scatter, process.direct))
+        delay = Spread(scatter, sight, discrete=True)
+        if not doppler_hz:
+            return Dispersion(delay, STATIC)
+        averaging = Averaging(self.survey_periods, _SETTLED, "survey_periods")
+        if self.envelope:
+            return Dispersion(delay, MAPPED, doppler_hz, averaging)
+        link = process.of_link(process.strongest_link)
+        doppler = doppler_spread(
+            link.scatter_by_spectrum(),
+            Lines(link.sight_shift, link.direct),
+            link.doppler_moments()[1],
+            doppler_hz,
+        )
+        return Dispersion(delay, doppler, doppler_hz, averaging)
 
     def summary(self) -> str:
         profile, antennas = self._profile, self.antennas

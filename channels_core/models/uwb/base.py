@@ -22,6 +22,7 @@ from channels_core.rays import RayTable, still_rays
 from channels_core.report import Plot, axis, figure, series
 from channels_core.specs.base import Real, Whole, field
 from channels_core.theory.delay_profile import delay_moments
+from channels_core.theory.dispersion import STATIC, Absent, Dispersion, Spread
 
 _SHOWN_PATHS = 600
 
@@ -88,6 +89,10 @@ class UwbScenario(Scenario):
         """Of the mean of those gains' delay profile, in closed form."""
 
     @abstractmethod
+    def mean_profile(self) -> Spread:
+        """That profile itself, at unit power, for arrivals without Delta-K."""
+
+    @abstractmethod
     def assess_targets(self, means_s: Floats, spreads_s: Floats, findings: Findings) -> None:
         """Set the realisations' delay moments beside the published ones."""
 
@@ -143,6 +148,11 @@ class UwbScenario(Scenario):
             float(rays.delays_s.max()),
             draws,
         )
+
+    def dispersion(self) -> Dispersion:
+        unknown = Absent("with Delta-K arrivals the mean profile has no closed form")
+        delay = unknown if self.delta_k else self.mean_profile()
+        return Dispersion(delay, STATIC, of_mean_profile=True)
 
     def remarks(self) -> list[str]:
         return [

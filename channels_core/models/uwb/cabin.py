@@ -18,6 +18,7 @@ from channels_core.fading.draws import Draws
 from channels_core.models.uwb.base import UwbScenario, log_normal
 from channels_core.report import limit_check
 from channels_core.specs.base import Real, Whole, field
+from channels_core.theory.dispersion import Lines, Spread
 
 _MEASURED_S = (1.7e-9, 5.8e-9)
 _FINE = 16  # steps in a bin, for the density of random arrivals
@@ -158,6 +159,14 @@ class CabinScenario(UwbScenario, title="Machine cabin"):
             np.exp(-2j * np.pi * np.outer(offsets_hz, bins * band.bin_s))
             @ (density * band.profile(bins)[0])
         )
+
+    def mean_profile(self) -> Spread:
+        band = self._band
+        bins = np.arange(2.0 * band.paths)
+        powers = band.more_than(bins) * band.profile(bins)[0]
+        kept = powers > 1e-12 * powers.max()
+        paths = Lines(bins[kept] * band.bin_s, powers[kept] / powers[kept].sum())
+        return Spread(paths, discrete=True)
 
     def assess_targets(self, means_s: Floats, spreads_s: Floats, findings: Findings) -> None:
         findings.measure("rms_delay_spread_s", "RMS delay spread", spreads_s.mean(), "s")

@@ -1,9 +1,11 @@
 """Clusters of rays: Saleh and Valenzuela's model with the parameters of IEEE 802.15.3a."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator
+from scipy import special
 
 from channels_core.arrays import Complexes, Floats
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
@@ -12,6 +14,7 @@ from channels_core.fading.draws import Draws
 from channels_core.models.uwb.arrivals import Arrivals
 from channels_core.models.uwb.base import UwbScenario, log_normal
 from channels_core.specs.base import Real, field
+from channels_core.theory.dispersion import Dispersion, Lines, Spread
 
 _REACH, _FADING_DB, _MOST_PATHS = 10, 3.3941, 8000  # the reach is in decay constants
 _TARGET_SHARE = 0.15
@@ -114,6 +117,38 @@ class SalehValenzuelaScenario(UwbScenario, title="Saleh-Valenzuela"):
         ):
             total *= arrivals.total(np.asarray(2j * np.pi * offsets_hz + 1 / decay_s, complex))
         return total
+
+    def mean_profile(self) -> Spread:
+        """A delay is the sum of a cluster's and a ray's: each is 0, or else exponential."""
+        own = self._clustering
+        (short_s, of_short), (long_s, of_long) = sorted(
+            (decay_s, rate_hz * decay_s / (1 + rate_hz * decay_s))
+            for rate_hz, decay_s in zip(own[:2], own[2:], strict=True)
+        )
+        first = (1 - of_short) * (1 - of_long)
+
+        def before(delays_s: Floats) -> Floats:
+            quick, slow = delays_s / short_s, delays_s / long_s
+            # Written so that two equal decays need no case of their own.
+            both = np.exp(-slow) * (1 + slow * special.exprel(slow - quick))
+            return np.asarray(
+                -of_short * (1 - of_long) * np.expm1(-quick)
+                - of_long * (1 - of_short) * np.expm1(-slow)
+                + of_short * of_long * (1 - both)
+            )
+
+        later = Lines.of_cumulative(before, 0, 2 * _REACH * long_s)
+        variance = of_short * (2 - of_short) * short_s**2 + of_long * (2 - of_long) * long_s**2
+        return Spread(
+            later,
+            Lines(np.zeros(1), np.array([first])),
+            exact_rms=variance**0.5,
+            sight_name="First path",
+        )
+
+    def dispersion(self) -> Dispersion:
+        target_s = PROFILES[self.profile][2] if self._standard else None
+        return replace(super().dispersion(), published_spread_s=target_s)
 
     @property
     def _standard(self) -> bool:
