@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -89,6 +90,7 @@ class Series(_Data):
     y: list[float | None]
     z: list[float] = []
     style: Literal["line", "markers", "stems"] = "line"
+    group: int | None = None  # curves of one group share a colour, whatever their roles
 
 
 class Image(_Data):
@@ -114,12 +116,36 @@ class Plot(_Data):
     # A plan and a space are to scale. In a polar view x is the azimuth in degrees.
     view: Literal["chart", "plan", "space", "polar"] = "chart"
     z_label: str = ""
+    x_ticks: list[str] = []  # names for x = 0, 1, 2 and so on
     log_x: bool = False
     log_y: bool = False
     from_zero: bool = False
     stem_floor: float = 0.0  # the level that stems rise from
     wide: bool = False
     caption: str = ""
+
+    def to_sheet(self) -> "Sheet":
+        """Every point, one to a row."""
+        images = [self.image, *self.other_images] if self.image else []
+        third = self.image.z_label if self.image else self.z_label
+        rows: list[list[Cell]] = [
+            [each.name or self.title, x, y, z]
+            for each in images
+            for y, line in zip(each.y, each.z, strict=True)
+            for x, z in zip(each.x, line, strict=True)
+        ]
+        rows += [
+            [each.name, self.x_ticks[int(x)] if self.x_ticks else x, y, z]
+            for each in self.series
+            for x, y, z in zip_longest(each.x, each.y, each.z)
+        ]
+        width = 4 if third or any(each.z for each in self.series) else 3
+        return Sheet(
+            name=self.name,
+            title=self.title,
+            columns=["Series", self.x_label, self.y_label, third][:width],
+            rows=[row[:width] for row in rows],
+        )
 
 
 Cell = str | float | None

@@ -56,6 +56,22 @@ def outsider(db):
 
 
 @pytest.fixture
+def editor(ann):
+    return accounts.add_member("bo", "radio")
+
+
+@pytest.fixture
+def viewer(ann):
+    return accounts.add_member("vi", "radio", role="viewer")
+
+
+@pytest.fixture
+def page(client, ann):
+    client.force_login(ann)
+    return client
+
+
+@pytest.fixture
 def client_of():
     def make(user):
         return APIClient(headers={"Authorization": f"Bearer {accounts.issue_token(user, 't')[1]}"})

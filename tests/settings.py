@@ -4,4 +4,5 @@ from fadeworks.settings import *  # noqa: F403
 
 SECRET_KEY = "for tests only"
 ALLOWED_HOSTS = ["testserver"]
+REST_FRAMEWORK["TEST_REQUEST_DEFAULT_FORMAT"] = "json"  # noqa: F405
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -10,7 +10,7 @@ from channels_core.specs.problems import shown
 MAX_JSON_BYTES = 4 * 2**20
 
 
-def _refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
@@ -32,7 +32,7 @@ def parse_json(data: bytes, limit: int = MAX_JSON_BYTES) -> Any:
     if not data.strip():
         raise InputError("empty, where a JSON object was expected")
     try:
-        return json.loads(data, object_pairs_hook=_refuse_repeats)
+        return json.loads(data, object_pairs_hook=refuse_repeats)
     except InputError:
         raise
     except UnicodeDecodeError as error:

@@ -1,15 +1,58 @@
 """Between a field's value and the text that a person types for it."""
 
-import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
+from channels_core.errors import InputError
 from channels_core.specs.outline import Node
+from channels_core.specs.problems import shown
 from channels_core.specs.quantities import format_quantity, parse_quantity
 from channels_core.specs.reading import parse_json
 
 _BETWEEN_ENTRIES = re.compile(r"[\r\n\t;]+|, +")
 _WITHIN_A_ROW = re.compile(r",? +|\t")
+
+
+def _assignments(node: Node, value: Any, path: str = "") -> Iterator[str]:
+    """Such as kappa=2, density=1|4|1 and components.0.weight=3."""
+    if node.shape == "group" or (node.shape == "list" and node.children["item"].shape == "group"):
+        for key, item in value.items() if node.shape == "group" else enumerate(value):
+            child = node.children[str(key) if node.shape == "group" else "item"]
+            if child.shape != "fixed" and item is not None:
+                yield from _assignments(child, item, f"{path}.{key}".lstrip("."))
+    else:
+        yield f"{path}={to_text(node, value).replace(' ', '').replace(chr(10), '|')}"
+
+
+def _assign(node: Node, holder: Any, path: list[str], text: str) -> Any:
+    if not path:
+        if node.shape == "list":
+            return [from_text(node.children["item"], each) for each in text.split("|")]
+        return from_text(node, text)
+    key, *rest = path
+    if node.shape == "list" and key in map(str, range(len(holder or []) + 1)):
+        rows = [*(holder or []), None][: max(len(holder or []), int(key) + 1)]
+        rows[int(key)] = _assign(node.children["item"], rows[int(key)], rest, text)
+        return rows
+    if node.shape != "group" or key not in node.children:
+        known = ", ".join(each for each in node.children if each not in ("kind", "item"))
+        raise InputError(f"got the key {shown(key)}; allowed: {known or 'none here'}")
+    return (holder or {}) | {key: _assign(node.children[key], (holder or {}).get(key), rest, text)}
+
+
+def _variant(node: Node, text: str) -> Any:
+    """A kind's name, and any of its values after it: von_mises kappa=2."""
+    if text.startswith("{"):
+        return parse_json(text.encode())
+    kind, *assignments = re.split(r" +(?=[\w.]+=)", re.sub(r" *= *", "=", text))
+    if not assignments or kind.lower() not in node.children:
+        return kind
+    value = {"kind": kind.lower()}
+    for assignment in assignments:
+        path, _, given = assignment.partition("=")
+        value = _assign(node.children[kind.lower()], value, path.split("."), given)
+    return value
 
 
 def to_text(node: Node, value: Any) -> str:
@@ -24,7 +67,7 @@ def to_text(node: Node, value: Any) -> str:
         )
         return "\n".join(" ".join(entry.replace(" ", "") for entry in row) for row in rows)
     if node.shape == "variants" and isinstance(value, dict):
-        return str(value["kind"]) if len(value) == 1 else json.dumps({"kind": None} | value)
+        return " ".join([value["kind"], *_assignments(node.children[value["kind"]], value)])
     if node.shape in ("number", "integer"):
         return format_quantity(value, node.unit)
     return str(value)
@@ -49,6 +92,6 @@ def from_text(node: Node, text: str) -> Any:
     if node.shape == "matrix":
         rows = filter(None, map(str.strip, re.split(r"[\r\n;]", text)))
         return [[_matrix_entry(entry) for entry in _WITHIN_A_ROW.split(row)] for row in rows]
-    if node.shape == "variants" and text.startswith("{"):
-        return parse_json(text.encode())
+    if node.shape == "variants":
+        return _variant(node, text)
     return parse_quantity(text, node.unit) if node.shape in ("number", "integer") else text

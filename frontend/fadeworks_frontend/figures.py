@@ -1,9 +1,11 @@
 """A report's plots as Plotly figures."""
 
 import html
+import json
 from typing import Any
 
 from channels_core.report import Image, Plot, Report, Role, Series
+from channels_core.thinning import thinned
 
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 _COLOURS: dict[Role, tuple[str, ...]] = {
@@ -13,8 +15,10 @@ _COLOURS: dict[Role, tuple[str, ...]] = {
     "design": ("#444444", "#E69F00"),
     "scene": ("#56B4E9", "#E69F00", "#D55E00", "#009E73", "#000000", "#CC79A7"),
 }
+_GROUPS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9", "#888888")
+_MOST_BYTES = 1_800_000  # of figures, which leaves a page under 2 MB
 _LOG_X = {"type": "log", "dtick": "D2", "minorloglabels": "complete", "exponentformat": "none"}
-_SYMBOLS = ("circle-open", "diamond-open")
+_SYMBOLS = ("circle-open", "diamond-open", "square-open", "triangle-up-open", "x-open")
 
 
 def _plain(text: str) -> str:
@@ -45,6 +49,8 @@ def _scene_style(series: Series, colour: str, plot: Plot) -> dict[str, Any]:
 
 def _trace(series: Series, nth_of_role: int, plot: Plot) -> dict[str, Any]:
     colour = _COLOURS[series.role][nth_of_role % len(_COLOURS[series.role])]
+    if series.group is not None:
+        colour, nth_of_role = _GROUPS[series.group % len(_GROUPS)], series.group
     trace: dict[str, Any] = {
         "type": "scatter",
         "name": _plain(series.name),
@@ -55,12 +61,15 @@ def _trace(series: Series, nth_of_role: int, plot: Plot) -> dict[str, Any]:
         return trace | _scene_style(series, colour, plot)
     if series.style == "line":
         dash = "dot" if series.role == "design" and len(series.x) < 600 else "solid"
+        if series.group is not None:
+            twins = [s for s in plot.series if (s.group, s.style) == (series.group, "line")]
+            dash = "dash" if series.role == "theory" else ("solid", "dot")[twins.index(series) % 2]
         width = 2 if len(series.x) < 600 else 1.2
         return trace | {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
     marker = {
         "color": colour,
         "size": 6 if len(series.x) < 200 else 3,
-        "symbol": _SYMBOLS[nth_of_role % 2],
+        "symbol": _SYMBOLS[nth_of_role % len(_SYMBOLS)],
         "line": {"width": 1.5},
     }
     if series.style == "stems":
@@ -110,7 +119,10 @@ def _image_menu(images: list[Image]) -> dict[str, Any]:
 
 def _space(plot: Plot) -> dict[str, Any]:
     labels = zip("xyz", (plot.x_label, plot.y_label, plot.z_label), strict=True)
-    axes = {f"{name}axis": {"title": {"text": _plain(label)}} for name, label in labels}
+    axes = {
+        f"{name}axis": {"title": {"text": _plain(label)}, "gridcolor": "#cfd5dc"}
+        for name, label in labels
+    }
     camera = {"eye": {"x": 0.3, "y": -1.9, "z": 0.9}}
     return {
         "scene": axes | {"aspectmode": "data", "camera": camera},
@@ -123,16 +135,23 @@ def _polar(plot: Plot, traces: list[dict[str, Any]], layout: dict[str, Any]) -> 
         trace |= {"type": "scatterpolar", "theta": trace.pop("x"), "r": trace.pop("y")}
     radial = {"title": {"text": _plain(plot.y_label)}, "range": [plot.stem_floor, 3], "nticks": 5}
     rest = {key: value for key, value in layout.items() if not key.endswith("axis")}
+    grid = {"gridcolor": "#e8ebef", "linecolor": "#cfd5dc"}
+    polar = {"radialaxis": radial | grid, "angularaxis": grid, "bgcolor": "#fff"}
     margin = {"l": 40, "r": 40, "t": 60, "b": 25}
     legend = layout["legend"] | {"y": 1.08}
     return {
         "data": traces,
-        "layout": rest | {"polar": {"radialaxis": radial}, "margin": margin, "legend": legend},
+        "layout": rest | {"polar": polar, "margin": margin, "legend": legend},
     }
 
 
 def figures(*reports: Report | None) -> dict[str, Any]:
-    return {plot.name: figure(plot) for report in reports if report for plot in report.plots}
+    """By their plots' names. While they are too large together, the longest are thinned."""
+    plots = [plot for report in reports if report for plot in report.plots]
+    drawn, points = {plot.name: figure(plot) for plot in plots}, 64_000
+    while len(json.dumps(drawn)) > _MOST_BYTES and points > 100:
+        drawn, points = {plot.name: figure(thinned(plot, points)) for plot in plots}, points // 2
+    return drawn
 
 
 def figure(plot: Plot) -> dict[str, Any]:
@@ -150,10 +169,15 @@ def figure(plot: Plot) -> dict[str, Any]:
         "yaxis": y_axis,
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
         "margin": {"l": 60, "r": 12, "t": 30, "b": 45},
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
         "showlegend": bool(traces),
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "modebar": {"orientation": "v"},
     }
+    if plot.x_ticks:
+        places = list(range(len(plot.x_ticks)))
+        layout["xaxis"] |= {"tickvals": places, "ticktext": list(map(_plain, plot.x_ticks))}
     if plot.view == "polar":
         return _polar(plot, traces, layout)
     if plot.view == "space":

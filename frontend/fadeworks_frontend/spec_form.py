@@ -1,7 +1,7 @@
 """An HTML form for any spec. What was typed is kept as text, by each field's dotted path."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
@@ -9,9 +9,11 @@ from channels_core.errors import InputError, Problem
 from channels_core.specs.base import Spec
 from channels_core.specs.outline import Node, outline
 from fadeworks_frontend.field_text import entries, from_text, to_text
+from fadeworks_frontend.pasted_tables import spread
 
 Result = TypeVar("Result")
 _NOT_SHOWN = ("schema_version",)
+_LONGEST_VECTOR = 3
 
 
 @dataclass
@@ -29,6 +31,17 @@ class Control:
     errors: list[str] = field(default_factory=list)
     children: list["Control"] = field(default_factory=list)
     can_add: bool = False
+    takes_table: bool = False
+
+    def sent(self) -> Iterator[tuple[str, str]]:
+        if self.widget == "rows":
+            yield f"{self.name}.rows", str(len(self.children))
+        elif self.widget == "checkbox":
+            yield self.name, "on" if self.value else ""
+        elif self.widget != "box":
+            yield self.name, self.value
+        for child in self.children:
+            yield from child.sent()
 
 
 def _join(path: str, key: object) -> str:
@@ -37,6 +50,18 @@ def _join(path: str, key: object) -> str:
 
 def _has_rows(node: Node) -> bool:
     return node.shape == "list" and node.children["item"].shape == "group"
+
+
+def _lists_beside(group: Node, member: Node) -> dict[str, Node]:
+    """The lists that are columns of one table with this one; none if it stands alone."""
+    lists = {
+        key: each
+        for key, each in group.children.items()
+        if each.shape == member.shape == "list"
+        and not _has_rows(each)
+        and each.schema["maxItems"] == member.schema["maxItems"] > _LONGEST_VECTOR
+    }
+    return lists if len(lists) > 1 and not _has_rows(member) else {}
 
 
 def _flatten(node: Node, path: str, value: Any) -> dict[str, str]:
@@ -99,6 +124,29 @@ class SpecForm:
                     kept[f"{path}.{int(match[1]) - 1}.{match[2]}"] = text
             self._texts = kept
 
+    def spread_tables(self) -> None:
+        """Give each column of a pasted table to its list."""
+        self._spread(self._root, self._prefix)
+
+    def _spread(self, node: Node | None, path: str) -> None:
+        if node and node.shape == "variants":
+            node = self._variant(node, path)
+        for key, child in node.children.items() if node and node.shape == "group" else ():
+            place = _join(path, key)
+            if node and (lists := _lists_beside(node, child)):
+                try:
+                    columns = spread(self._texts.get(place, ""), key, lists)
+                except InputError as error:
+                    self._problems.append(Problem(place, str(error)))
+                else:
+                    self._texts |= {_join(path, name): text for name, text in columns.items()}
+            else:
+                self._spread(child, place)
+
+    def texts(self) -> dict[str, str]:
+        """What a browser would send for the form as it stands."""
+        return dict(pair for control in self.controls() for pair in control.sent())
+
     def _value(self, node: Node, path: str, text: str) -> Any:
         try:
             return from_text(node, text)
@@ -141,8 +189,9 @@ class SpecForm:
 
     def submit(self, action: Callable[[dict[str, Any]], Result]) -> Result | None:
         """Pass the document to `action`. None if it is wrong; the controls then say why."""
-        document = self._read(self._root, self._prefix)
-        return None if self._problems else self.attempt(lambda: action(document))
+        self.spread_tables()
+        document = None if self._problems else self._read(self._root, self._prefix)
+        return None if self._problems else self.attempt(lambda: action(document or {}))
 
     @property
     def problems(self) -> list[Problem]:
@@ -160,7 +209,12 @@ class SpecForm:
     def _fields(self, group: Node, path: str) -> Iterable[tuple[Node, Control]]:
         for key, child in group.children.items():
             if child.shape != "fixed" and key not in _NOT_SHOWN:
-                yield child, self._control(child, _join(path, key))
+                control = self._control(child, _join(path, key))
+                if lists := _lists_beside(group, child):
+                    control.takes_table = True
+                    if key == next(iter(lists)):
+                        control.placeholder += ", or paste a whole table here, with its headings"
+                yield child, control
 
     def _variant_controls(self, node: Node, path: str) -> list[Control]:
         kinds = [(kind, group.title) for kind, group in node.children.items()]
@@ -192,6 +246,8 @@ class SpecForm:
             control.widget, control.options = "select", [("", "none"), *self.files]
         elif node.shape == "list":
             control.widget, control.placeholder = "textarea", "One per line"
+            if node.children["item"].shape == "variants":
+                control.placeholder += ", such as\njakes\nvon_mises kappa=2"
         elif node.shape == "matrix":
             control.widget, control.placeholder = (
                 "textarea",

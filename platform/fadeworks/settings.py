@@ -2,6 +2,7 @@
 
 import os
 from importlib.metadata import distribution
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
@@ -44,10 +45,12 @@ INSTALLED_APPS = [
     "fadeworks.scenarios",
     "fadeworks.uploads",
     "fadeworks.jobs",
+    "fadeworks.sharing",
     "fadeworks_frontend",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "fadeworks.content_policy.content_policy",
     "fadeworks.uploads.limit.limit_uploads",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -84,6 +87,18 @@ LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "fadeworks_session", "fadeworks_csrf"
 DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_JSON_BYTES
+# Without a mail server, a forgotten password takes a link from a team's owner.
+MAIL_URL = os.environ.get("FADEWORKS_MAIL_URL", "")
+_mail = urlsplit(MAIL_URL)
+EMAIL_HOST, EMAIL_USE_SSL, EMAIL_USE_TLS = (
+    _mail.hostname or "",
+    _mail.scheme == "smtps",
+    _mail.scheme == "smtp+starttls",
+)
+EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("FADEWORKS_MAIL_FROM", "fadeworks@localhost")
 TIME_ZONE = "UTC"
 USE_I18N = False
 NUMBER_GROUPING = 3
@@ -96,11 +111,18 @@ MEDIA_ROOT = _data.root / "artifacts"
 SCRATCH_ROOT = _data.root / "scratch"  # on the artifacts' file system, so that saving is a move
 FILE_UPLOAD_TEMP_DIR = SCRATCH_ROOT
 SILENCED_SYSTEM_CHECKS = ["files.E001"]  # that directory is made when an upload needs it
-STORAGES = {
+STORAGES: dict[str, dict[str, object]] = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "database": {"BACKEND": "fadeworks.uploads.storage.DatabaseStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if _bucket := urlsplit(os.environ.get("FADEWORKS_STORAGE_URL", "")).netloc:  # s3://BUCKET/PREFIX
+    # The endpoint and the keys are boto3's own variables, such as AWS_ENDPOINT_URL.
+    _prefix = urlsplit(os.environ["FADEWORKS_STORAGE_URL"]).path.strip("/")
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {"bucket_name": _bucket, "location": _prefix},
+    }
 DATABASE_UPLOAD_BYTES = 32 * 2**20  # a larger file goes to the default storage
 DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each is held open; a larger campaign comes as a zip
 LARGEST_UPLOAD_BYTES = 32 * 2**30
@@ -114,8 +136,8 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["fadeworks.api.parsing.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_PAGINATION_CLASS": "fadeworks.api.lists.Pagination",
+    "DEFAULT_SCHEMA_CLASS": "fadeworks.api.schema.Schema",
     "EXCEPTION_HANDLER": "fadeworks.api.errors.handle_exception",
     "PAGE_SIZE": 50,
     "URL_FORMAT_OVERRIDE": None,

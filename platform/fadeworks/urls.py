@@ -2,7 +2,7 @@
 
 from django.urls import include, path
 
-from fadeworks.api.errors import not_found
+from fadeworks.api import errors
 from fadeworks.health import health
 
 urlpatterns = [
@@ -11,4 +11,5 @@ urlpatterns = [
     path("", include("fadeworks_frontend.urls")),
 ]
 
-handler404 = not_found
+handler400, handler403 = errors.bad_request, errors.forbidden
+handler404, handler500 = errors.not_found, errors.server_error

@@ -9,12 +9,6 @@ from fadeworks_frontend.figures import figure
 from tests.support.scenarios import flat, mimo, tdl
 
 
-@pytest.fixture
-def page(client, ann):
-    client.force_login(ann)
-    return client
-
-
 def test_plotly_accepts_every_figure():
     for plot in simulate(flat(k_factor=2, samples=50_000)).plots:
         drawn = go.Figure(figure(plot))

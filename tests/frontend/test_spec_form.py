@@ -11,23 +11,11 @@ from fadeworks_frontend.spec_form import SpecForm
 EXAMPLES = json.loads(files("fadeworks.scenarios").joinpath("examples.json").read_bytes())
 
 
-def posted(controls):
-    """What a browser sends for these controls, untouched."""
-    texts = {}
-    for control in controls:
-        if control.widget == "rows":
-            texts[f"{control.name}.rows"] = str(len(control.children))
-        elif control.widget != "box":
-            texts[control.name] = control.value
-        texts |= posted(control.children)
-    return texts
-
-
 @pytest.mark.parametrize("slug", EXAMPLES)
 def test_an_untouched_form_gives_the_same_scenario(slug):
     document = EXAMPLES[slug]["document"]
     spec = MODELS[document["model"]]
-    form = SpecForm(spec, posted(SpecForm.of(spec, document).controls()))
+    form = SpecForm(spec, SpecForm.of(spec, document).texts())
     assert form.submit(parse_scenario) == parse_scenario(document), form.problems
 
 

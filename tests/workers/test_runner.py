@@ -84,7 +84,7 @@ def test_a_job_that_keeps_killing_its_worker_fails(job):
 
 
 def test_a_job_cancelled_at_the_last_moment_leaves_no_file(job, after_the_work):
-    after_the_work(lambda: queue.cancel(job))
+    after_the_work(lambda: queue.cancel(job, job.created_by))
     run_job(job.pk)
     assert (Job.objects.get().status, files_of(job)) == ("cancelled", [])
 

@@ -13,6 +13,7 @@ from django.db.models.functions import Now
 
 from channels_core.analysis.base import Outcome
 from fadeworks.jobs.models import Artifact, Job, Result
+from fadeworks.jobs.results import METRICS
 
 HEARTBEAT_S = 3.0
 _PROGRESS_S = 0.25
@@ -84,7 +85,10 @@ class Attempt:
             raise Superseded
         Artifact.objects.bulk_create(artifacts)
         Result.objects.create(
-            job=self.job, report=report.model_dump_json(), basis=basis and basis.model_dump()
+            job=self.job,
+            report=report.model_dump_json(),
+            metrics=METRICS.dump_json(report.metrics).decode(),
+            basis=basis and basis.model_dump(),
         )
 
     def fail(self, reason: str) -> None:

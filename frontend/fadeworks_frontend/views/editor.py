@@ -1,19 +1,29 @@
-"""The scenario editor."""
+"""The scenario editor, with its preview and its conflicts."""
 
 import uuid
 from collections.abc import Callable
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.http import trigger_client_event
 
 from channels_core.models.catalogue import MODELS
+from channels_core.preview import preview
 from fadeworks.jobs import queue
-from fadeworks.scenarios import editing
-from fadeworks.scenarios.models import Example, Scenario
+from fadeworks.scenarios import editing, history
+from fadeworks.scenarios.models import Example, Revision, Scenario
+from fadeworks.teams.access import require, teams_where
 from fadeworks.teams.accounts import signed_in
+from fadeworks.teams.models import Role
+from fadeworks_frontend.figures import figures
 from fadeworks_frontend.forms import NewScenarioForm, RevisionForm, ScenarioForm
+from fadeworks_frontend.merging import merge
 from fadeworks_frontend.spec_form import SpecForm
+from fadeworks_frontend.views.common import or_message, or_not_found, whole_number
+
+_SAVING = ("save", "run", "fork")
 
 
 def _editor(
@@ -25,30 +35,39 @@ def _editor(
 ) -> HttpResponse:
     spec, action = MODELS[document["model"]], request.POST.get("action", "")
     fields = SpecForm(spec, request.POST.dict()) if request.POST else SpecForm.of(spec, document)
-    conflict = None
-    if action not in ("save", "run"):
+    if action == "preview":
+        report = fields.submit(lambda typed: preview(spec.parse(typed)))
+        shown = {"report": report, "figures": figures(report), "fields": fields}
+        return render(request, "fadeworks/_preview.html", shown)
+    if action not in _SAVING:
+        fields.spread_tables()
         fields.change_rows(action)
     elif not form.is_valid():
         fields.submit(spec.parse)  # so that all that is wrong shows at once
-    else:
-        try:
-            scenario = fields.submit(save)
-        except editing.StaleRevision as stale:
-            # Nothing typed is lost, and saving again is then a choice to go on from theirs.
-            conflict, form.data = stale, {**request.POST.dict(), "based_on": stale.head.number}
-        else:
-            if scenario and action == "run":
+    elif scenario := fields.submit(save):
+        if action == "run":
+            with or_message(request):
                 return redirect(
                     queue.submit(signed_in(request.user), scenario.head, "simulate", {})
                 )
-            if scenario:
-                return redirect(scenario)
-    context = {"heading": heading, "form": form, "fields": fields, "conflict": conflict}
-    return render(request, "fadeworks/editor.html", context)
+        return redirect(scenario)
+    context = {
+        "heading": heading,
+        "form": form,
+        "fields": fields,
+        "model": spec.model_config["title"],
+    }
+    return trigger_client_event(
+        render(request, "fadeworks/editor.html", context), "reshaped", after="settle"
+    )
 
 
 def new_scenario(request: HttpRequest, slug: str) -> HttpResponse:
     example, user = get_object_or_404(Example, pk=slug), signed_in(request.user)
+    if not teams_where(user, Role.EDITOR).exists():
+        raise PermissionDenied(
+            "You are an editor of no team. Ask an owner, or make a team on the Teams page."
+        )
     initial = {"name": example.name, "description": example.description}
     form = NewScenarioForm(user, request.POST or None, initial=initial)
 
@@ -58,15 +77,51 @@ def new_scenario(request: HttpRequest, slug: str) -> HttpResponse:
     return _editor(request, "New scenario", form, example.document, save)
 
 
+def _about(revision: Revision) -> dict[str, str]:
+    tags = ", ".join(revision.tags)
+    return {"name": revision.name, "description": revision.description, "tags": tags}
+
+
+def _conflict(request: HttpRequest, base: Revision, stale: editing.StaleRevision) -> HttpResponse:
+    """The form again with both edits in it. Saving it then is a choice to go on from theirs."""
+    spec, head, texts = MODELS[base.document["model"]], stale.head, request.POST.dict()
+    clashes = [""]
+    if head.document["model"] == base.document["model"]:
+        sides = (_about(each) | SpecForm.of(spec, each.document).texts() for each in (base, head))
+        texts, clashes = merge(next(sides), next(sides), texts)
+    lists = {".".join(("document", each, "")).replace("..", ".") for each in clashes}
+    changes = [
+        (change, change.field in clashes or f"{change.field}.".startswith(tuple(lists)))
+        for change in history.differences(base, head)
+    ]
+    context = {
+        "heading": "Edit scenario",
+        "model": spec.model_config["title"],
+        "form": RevisionForm(texts | {"based_on": head.number, "opened": base.number}),
+        "fields": SpecForm(spec, texts),
+        "conflict": stale,
+        "changes": changes,
+    }
+    return render(request, "fadeworks/editor.html", context)
+
+
 def edit_scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
-    scenario = get_object_or_404(Scenario.objects.visible_to(request.user), pk=pk)
-    head = scenario.head
-    initial = {"name": head.name, "description": head.description, "based_on": head.number}
+    scenario = get_object_or_404(Scenario.objects.visible_to(request.user, deleted=None), pk=pk)
+    user = signed_in(request.user)
+    require(user, scenario.team, Role.EDITOR)
+    with or_not_found():
+        base = editing.numbered(scenario, whole_number(request.POST.get("based_on")))
+        opened = editing.numbered(scenario, whole_number(request.POST.get("opened")) or base.number)
+    initial = _about(base) | {"based_on": base.number, "opened": base.number}
     form = RevisionForm(request.POST or None, initial=initial)
 
     def save(document: dict[str, Any]) -> Scenario:
-        changes = form.cleaned_data | {"document": document}
-        based_on = [changes.pop("based_on")]
-        return editing.revise_scenario(scenario, signed_in(request.user), changes, based_on)
+        content = {key: form.cleaned_data[key] for key in _about(base)} | {"document": document}
+        if request.POST["action"] == "fork":
+            return editing.create_scenario(scenario.team, user, **content, forked_from=base)
+        return editing.revise_scenario(scenario, user, content, [base.number])
 
-    return _editor(request, "Edit scenario", form, head.document, save)
+    try:
+        return _editor(request, "Edit scenario", form, opened.document, save)
+    except editing.StaleRevision as stale:
+        return _conflict(request, base, stale)

@@ -2,31 +2,41 @@
 
 import uuid
 from functools import partial
+from typing import Any, cast
 
 from django.contrib import messages
-from django.core.paginator import Page, Paginator
+from django.core.paginator import Page
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from channels_core.analysis.catalogue import INSPECT
 from channels_core.analysis.fitting.settings import FitSettings
-from channels_core.errors import InputError
-from fadeworks.jobs import fits, queue, results
+from fadeworks.jobs import fits, queue, results, retention
+from fadeworks.jobs.filters import JobFilter
 from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import BUNDLE_FILE, EXPORT_FILE, OPERATIONS
+from fadeworks.scenarios.history import settings_of
+from fadeworks.teams.access import may, require, teams_where
 from fadeworks.teams.accounts import signed_in
-from fadeworks_frontend.figures import figures
+from fadeworks.teams.models import Role, Team
+from fadeworks_frontend import reproducing
 from fadeworks_frontend.spec_form import SpecForm
-
-_PAGE_SIZE = 25
+from fadeworks_frontend.views.common import dashboard, or_message, page_of
 
 
 def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page[Job]:
+    """Each job with `can_edit`. The page knows whether it is `live`, and so worth polling."""
     listed = rows.select_related("revision", "upload", "created_by").defer("revision__document")
-    return Paginator(listed, _PAGE_SIZE).get_page(request.GET.get("page"))
+    page: Any = page_of(request, listed)
+    editable = set(teams_where(request.user, Role.EDITOR).values_list("pk", flat=True))
+    for each in page:
+        each.can_edit = each.team_id in editable
+    page.live = any(each.active for each in page)
+    return cast("Page[Job]", page)
 
 
 def _visible(request: HttpRequest, pk: uuid.UUID) -> Job:
@@ -34,9 +44,23 @@ def _visible(request: HttpRequest, pk: uuid.UUID) -> Job:
     return get_object_or_404(rows, pk=pk)
 
 
+def _back(request: HttpRequest, shown: Job) -> HttpResponse:
+    """To the list whose button it was, or else to the job."""
+    path = request.POST.get("next", "")
+    ours = path.startswith("/") and url_has_allowed_host_and_scheme(path, None)
+    return HttpResponseRedirect(path if ours else shown.get_absolute_url())
+
+
 def jobs(request: HttpRequest) -> HttpResponse:
-    page = job_page(request, Job.objects.visible_to(request.user).exclude(operation=INSPECT))
-    return render(request, "fadeworks/jobs.html", {"page": page})
+    found = JobFilter(request.GET, Job.objects.visible_to(request.user).exclude(operation=INSPECT))
+    context = {
+        "page": job_page(request, found.qs),
+        "filtered": any(request.GET.get(name) for name in found.filters),
+        "statuses": Job.Status.choices,
+        "operations": {name: each for name, each in OPERATIONS.items() if name != INSPECT},
+        "teams": Team.objects.visible_to(request.user),
+    }
+    return render(request, "fadeworks/jobs.html", context)
 
 
 def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
@@ -50,21 +74,25 @@ def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
             return redirect(queue.submit(user, fitted.head, "simulate", {}))
     report = results.report_of(shown)
     simulated = shown.revision if report and shown.operation == "simulate" else None
-    overlay = fits.overlay(simulated) if simulated else None
+    overlay = fits.overlay(simulated, shown.changes) if simulated else None
+    spec = shown.spec() if report and shown.revision else None
     context = {
         "job": shown,
         "operation": OPERATIONS[shown.operation],
         "report": report,
-        "figures": figures(report, overlay),
+        "can_edit": may(request.user, shown.team, Role.EDITOR),
+        "links": shown.share_links.select_related("created_by"),
+        "lines": reproducing.lines(request, shown),
+        "settings": settings_of(spec) if spec else [],
         "fit_form": fit_form,
         "source": simulated and fits.source_of(simulated.scenario),
         "overlay": overlay,
         "bundle": results.artifact_named(shown, BUNDLE_FILE),
-        "can_bundle": shown.revision and OPERATIONS["bundle"].suits(shown.revision.spec()),
+        "can_bundle": spec and OPERATIONS["bundle"].suits(spec),
         "outputs": shown.artifacts.filter(Q(name__startswith="output.") | Q(name=EXPORT_FILE)),
         "gains": results.gains_paths(shown),
     }
-    return render(request, "fadeworks/job.html", context)
+    return dashboard(request, "fadeworks/job.html", context, report, overlay)
 
 
 def progress(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
@@ -78,7 +106,25 @@ def progress(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     shown = _visible(request, pk)
-    queue.cancel(shown)
+    queue.cancel(shown, signed_in(request.user))
+    return _back(request, shown)
+
+
+@require_POST
+def again(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    shown = _visible(request, pk)
+    with or_message(request):
+        shown = queue.again(shown, signed_in(request.user))
+    return _back(request, shown)
+
+
+@require_POST
+def delete(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
+    shown = _visible(request, pk)
+    with or_message(request):
+        retention.delete_job(shown, signed_in(request.user))
+        messages.success(request, "The job and its files are deleted.")
+        return redirect("jobs")
     return redirect(shown)
 
 
@@ -86,9 +132,8 @@ def cancel(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
 def bundle(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     """A bundle of the very channel that a job simulated: the same revision, seed and rays."""
     source = _visible(request, pk)
-    try:
-        made = queue.submit(signed_in(request.user), source.revision, "bundle", {}, source.seed)
-    except InputError as error:
-        messages.error(request, str(error))
-        return redirect(source)
-    return redirect(made)
+    user, seed, changes = signed_in(request.user), source.seed, source.changes
+    require(user, source.team, Role.EDITOR)
+    with or_message(request):
+        return redirect(queue.submit(user, source.revision, "bundle", {}, seed, changes=changes))
+    return redirect(source)

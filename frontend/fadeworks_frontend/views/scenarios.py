@@ -1,32 +1,41 @@
-"""The home page, and a scenario's page with its history and jobs."""
+"""A scenario's page, from which its jobs start."""
 
 import json
 import uuid
 from functools import partial
 
-from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 
+from channels_core.specs.documents import FORMATS
 from fadeworks.jobs import fits, queue
-from fadeworks.jobs.models import Job
+from fadeworks.jobs.models import Job, Sweep
 from fadeworks.jobs.operations import OPERATIONS
-from fadeworks.scenarios.models import Example, Scenario
+from fadeworks.scenarios.editing import numbered
+from fadeworks.scenarios.files import export_revision
+from fadeworks.scenarios.history import settings_of
+from fadeworks.scenarios.models import Revision, Scenario
+from fadeworks.sweeps.progress import with_progress
+from fadeworks.teams.access import may
 from fadeworks.teams.accounts import signed_in
-from fadeworks.teams.models import Team
+from fadeworks.teams.models import Role, Team
 from fadeworks.uploads.keeping import store_upload
 from fadeworks.uploads.models import Upload
-from fadeworks_frontend.figures import figures
 from fadeworks_frontend.spec_form import SpecForm
+from fadeworks_frontend.views.common import dashboard, or_not_found, whole_number
 from fadeworks_frontend.views.jobs import job_page
 
-_PAGE_SIZE = 25
+_RECENT = 5
 
 
-def home(request: HttpRequest) -> HttpResponse:
-    scenarios = Scenario.objects.visible_to(request.user).select_related("team", "head__author")
-    page = Paginator(scenarios, _PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "fadeworks/home.html", {"page": page, "examples": Example.objects.all()})
+def visible_revision(request: HttpRequest, pk: uuid.UUID) -> Revision:
+    """The one that the query names, or the newest. Pages also show what is in the trash."""
+    rows = Scenario.objects.visible_to(request.user, deleted=None).select_related("team", "head")
+    scenario = get_object_or_404(rows, pk=pk)
+    with or_not_found():
+        revision = numbered(scenario, whole_number(request.GET.get("revision")))
+    revision.scenario = scenario
+    return revision
 
 
 def _upload(request: HttpRequest, team: Team) -> Upload | None:
@@ -40,11 +49,10 @@ def _upload(request: HttpRequest, team: Team) -> Upload | None:
 
 
 def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
-    shown = get_object_or_404(Scenario.objects.visible_to(request.user), pk=pk)
-    number = request.GET.get("revision", str(shown.head.number))
-    if not number.isdecimal() or len(number) > 9:
-        raise Http404
-    revision = get_object_or_404(shown.revisions.all(), number=number)
+    revision = visible_revision(request, pk)
+    shown, spec = revision.scenario, revision.spec()
+    if (format := request.GET.get("download")) in FORMATS:
+        return export_revision(revision, format)
     forms = {
         name: SpecForm.of(operation.settings, operation.settings().model_dump(), "settings")
         for name, operation in OPERATIONS.items()
@@ -61,20 +69,25 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         submit = partial(queue.submit, signed_in(request.user), revision, chosen, upload=upload)
         if job := form.submit(submit):
             return redirect(job)
-    overlay = fits.overlay(revision)
+    overlay, origin = fits.overlay(revision), shown.forked_from
     context = {
         "source": fits.source_of(shown),
         "overlay": overlay,
-        "figures": figures(overlay),
         "scenario": shown,
         "revision": revision,
-        "spec": revision.spec(),
+        "spec": spec,
+        "settings": settings_of(spec),
+        "can_edit": may(request.user, shown.team, Role.EDITOR),
+        "links": shown.share_links.select_related("created_by"),
+        "origin": origin
+        if origin and may(request.user, origin.scenario.team, Role.VIEWER)
+        else None,
+        "sweeps": with_progress(Sweep.objects.filter(revision__scenario=shown))[:_RECENT],
         "document": json.dumps(revision.document, indent=2),
-        "revisions": shown.revisions.select_related("author").defer("document")[:_PAGE_SIZE],
         "forms": forms,
-        "can_bundle": OPERATIONS["bundle"].suits(revision.spec()),
+        "can_bundle": OPERATIONS["bundle"].suits(spec),
         "uploads": shown.team.uploads.all()[:200],
         "upload": upload,
-        "page": job_page(request, Job.objects.filter(revision__scenario=shown)),
+        "page": job_page(request, Job.objects.filter(revision__scenario=shown, sweep=None)),
     }
-    return render(request, "fadeworks/scenario.html", context)
+    return dashboard(request, "fadeworks/scenario.html", context, overlay)

@@ -4,7 +4,6 @@ import uuid
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -14,15 +13,17 @@ from channels_core.errors import InputError
 from channels_core.report import Contents
 from fadeworks.jobs import queue, results
 from fadeworks.jobs.models import Job
+from fadeworks.teams.access import may
 from fadeworks.teams.accounts import signed_in
+from fadeworks.teams.models import Role
 from fadeworks.uploads import keeping
 from fadeworks.uploads.models import Upload
-from fadeworks_frontend.figures import figures
 from fadeworks_frontend.forms import UploadForm
 from fadeworks_frontend.spec_form import SpecForm
+from fadeworks_frontend.views.common import dashboard, page_of
 from fadeworks_frontend.views.jobs import job_page
 
-_PAGE_SIZE, _MOST_CHOICES = 25, 200
+_MOST_CHOICES = 200
 _USUAL = {"table": "path-loss", "series": "fading", "unknown": "fading"}
 
 
@@ -39,7 +40,7 @@ def uploads(request: HttpRequest) -> HttpResponse:
             queue.submit(user, None, INSPECT, {}, upload=made)
             return redirect(made)
     rows = Upload.objects.visible_to(user).select_related("team", "created_by")
-    page = Paginator(rows.prefetch_related("files"), _PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, rows.prefetch_related("files"))
     return render(request, "fadeworks/uploads.html", {"page": page, "form": form})
 
 
@@ -93,7 +94,7 @@ def upload(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "upload": shown,
         "job": preview,
         "report": report,
-        "figures": figures(report),
+        "can_edit": may(request.user, shown.team, Role.EDITOR),
         "analyses": {key: each for key, each in ANALYSES.items() if key != INSPECT},
         "analysis": name,
         "about": spec.__doc__,
@@ -103,14 +104,14 @@ def upload(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "asks": bool(contents and contents.questions) or bool(preview and preview.error),
         "page": job_page(request, shown.jobs.exclude(operation=INSPECT)),
     }
-    return render(request, "fadeworks/upload.html", context)
+    return dashboard(request, "fadeworks/upload.html", context, report)
 
 
 @require_POST
 def delete(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     shown = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     try:
-        keeping.delete_upload(shown)
+        keeping.delete_upload(shown, signed_in(request.user))
     except keeping.InUse as error:
         messages.error(request, str(error))
     else:

@@ -1,12 +1,13 @@
 """Every error has one shape: {"detail": text, "errors": [{"field": path, "message": text}]}."""
 
 from collections.abc import Iterator
+from http import HTTPStatus
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.views import defaults
+from django.template.loader import render_to_string
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -32,6 +33,14 @@ class Conflict(exceptions.APIException):
 class PreconditionFailed(exceptions.APIException):
     status_code = status.HTTP_412_PRECONDITION_FAILED
 
+    def __init__(self, detail: str, problems: list[Problem]) -> None:
+        super().__init__(detail)
+        self.problems = problems
+
+
+class Unprocessable(exceptions.APIException):
+    status_code = status.HTTP_422_UNPROCESSABLE_ENTITY
+
 
 def _problems(detail: Any, field: str = "") -> Iterator[Problem]:
     if isinstance(detail, dict):
@@ -55,11 +64,37 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         return Response(body, status.HTTP_400_BAD_REQUEST)
     response = exception_handler(error, context)
     if response is not None:
-        response.data = {"detail": response.data["detail"], "errors": []}
+        problems = [problem._asdict() for problem in getattr(error, "problems", [])]
+        response.data = {"detail": response.data["detail"], "errors": problems}
     return response
 
 
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+def error_response(code: int, detail: str) -> JsonResponse:
+    return JsonResponse({"detail": detail, "errors": []}, status=code)
+
+
+def refusal(request: HttpRequest, code: int, detail: str) -> HttpResponse:
+    """As JSON under /api/, and as a page elsewhere."""
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": "Not found.", "errors": []}, status=404)
-    return defaults.page_not_found(request, exception)
+        return error_response(code, detail)
+    context = {"heading": HTTPStatus(code).phrase.capitalize(), "detail": detail}
+    # After a crash the database may be gone, and with it the user whom a page would greet.
+    known = request if code < 500 and hasattr(request, "user") else None
+    return HttpResponse(render_to_string("fadeworks/refusal.html", context, known), status=code)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal(request, 400, f"The request was refused ({type(exception).__name__}).")
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal(request, 403, str(exception) or "You may not do this.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "There is nothing at this address, or it belongs to a team that you are not in."
+    return refusal(request, 404, detail)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return refusal(request, 500, "The server failed. Its log has the details.")

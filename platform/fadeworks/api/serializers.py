@@ -4,6 +4,8 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -15,15 +17,17 @@ class InputSerializer(serializers.Serializer[None]):
     """A request body that refuses unknown keys, as a spec does."""
 
     @classmethod
-    def read(cls, request: Request) -> dict[str, Any]:
-        body = cls(data=request.data, context={"request": request})
+    def read(cls, request: Request, query: bool = False) -> dict[str, Any]:
+        """The request's body, or its query."""
+        data = request.query_params if query else request.data
+        body = cls(data=data, context={"request": request})
         known = list(body.fields)
         unknown = [
             Problem(
                 shown(key).strip('"'),
                 f"unknown key{suggestion(key, known)}; allowed keys: {', '.join(known)}",
             )
-            for key in request.data
+            for key in data
             if key not in known
         ]
         if unknown:
@@ -53,3 +57,14 @@ class SpecField(serializers.JSONField):
 
     def to_internal_value(self, data: Any) -> Any:
         return data
+
+
+@extend_schema_field(OpenApiTypes.URI)
+class LinkField(serializers.Field[Any, Any, Any, Any]):
+    """The link whose path is in the context. Its secret is not kept, so no row holds it."""
+
+    def __init__(self) -> None:
+        super().__init__(source="*", read_only=True, help_text="Shown only this once.")
+
+    def to_representation(self, value: Any) -> str:
+        return str(self.context["request"].build_absolute_uri(self.context["path"]))

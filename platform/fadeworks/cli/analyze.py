@@ -24,6 +24,7 @@ from fadeworks.cli.common import (
     writable_directory,
     writable_file,
 )
+from fadeworks.cli.progress import progress_bar
 
 
 def _open_all(paths: list[Path]) -> Files:
@@ -48,11 +49,13 @@ def _open_all(paths: list[Path]) -> Files:
 
 def _run(analysis: Analysis, arguments: Namespace) -> Outcome:
     settings = analysis.settings.parse(read_settings(arguments.set))
-    return analysis.run(
-        _open_all(arguments.files),
-        settings,
-        lambda name: _open_all([Path(name)]) if Path(name).exists() else None,
-    )
+    with progress_bar(analysis.label) as progress:
+        return analysis.run(
+            _open_all(arguments.files),
+            settings,
+            lambda name: _open_all([Path(name)]) if Path(name).exists() else None,
+            progress,
+        )
 
 
 def inspect(arguments: Namespace) -> int:

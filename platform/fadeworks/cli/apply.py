@@ -25,6 +25,7 @@ from fadeworks.cli.common import (
     show,
     writable_directory,
 )
+from fadeworks.cli.progress import progress_bar
 
 _NEUTRAL_SUFFIXES = ("", ".bin", ".dat", ".iq", ".raw", ".out")
 
@@ -80,10 +81,13 @@ def apply(arguments: Namespace) -> int:
             rays,
             recording,
             settings=settings.model_copy(update={"output_format": format}),
+            progress=stack.enter_context(progress_bar("Filtering")),
         )
         if out == PIPE or (out.exists() and not out.is_file() and not out.is_dir()):
             pipe = sys.stdout.buffer if out == PIPE else stack.enter_context(out.open("wb"))
-            return show(_to_pipe(run, pipe, format), arguments, sys.stderr)
+            report = _to_pipe(run, pipe, format)
+            stack.close()  # the bar goes before the report comes
+            return show(report, arguments, sys.stderr)
         read = {*inputs, arguments.scenario, arguments.rays} - {PIPE, None}
         paths = output_paths(out, format)
         for path in paths:

@@ -13,6 +13,7 @@ from channels_core.models.catalogue import parse_scenario
 from channels_core.rays import MAX_RAYS_BYTES, RayTable
 from channels_core.recordings import opening, sigmf
 from channels_core.report import Report
+from channels_core.specs.documents import read_document
 from channels_core.specs.problems import shown
 from channels_core.specs.reading import parse_json, read_json
 
@@ -20,7 +21,7 @@ PIPE = Path("-")
 
 
 def read_scenario(arguments: Namespace) -> tuple[Scenario, RayTable | None]:
-    scenario = parse_scenario(read_json(arguments.scenario))
+    scenario = parse_scenario(read_document(arguments.scenario))
     if arguments.rays is None:
         return scenario, None
     return scenario, RayTable.from_document(read_json(arguments.rays, MAX_RAYS_BYTES))

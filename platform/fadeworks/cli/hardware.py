@@ -19,13 +19,15 @@ from fadeworks.cli.common import (
     show,
     writable_file,
 )
+from fadeworks.cli.progress import progress_bar
 
 
 def _save(make: Callable[..., Bundle], spec: type[Spec], arguments: Namespace) -> int:
     scenario, rays = read_scenario(arguments)
     settings = spec.parse(read_settings(arguments.set))
     writable_file(arguments.out, arguments.scenario)
-    built = make(scenario, rays, settings)
+    with progress_bar("Building") as progress:
+        built = make(scenario, rays, settings, progress)
     save_file(arguments.out, [built.archive])
     return show(built.report, arguments)
 

@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
         help="one of the command's settings; may be repeated",
     )
     scenario = argparse.ArgumentParser(add_help=False, parents=[reporting])
-    scenario.add_argument("scenario", type=Path, metavar="SCENARIO.json")
+    scenario.add_argument("scenario", type=Path, metavar="SCENARIO.json", help="or .yaml")
     scenario.add_argument(
         "--rays", type=Path, metavar="FILE", help="reuse the rays.json of an earlier run or bundle"
     )
@@ -114,6 +114,36 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--out", type=Path, metavar="SCENARIO.json", required=True)
     fit.set_defaults(handler="analyze:fit")
 
+    submit = commands.add_parser(
+        "submit",
+        parents=[reporting],
+        help="run a job on a server",
+        description="The token comes from $FADEWORKS_TOKEN.",
+        epilog=_EPILOG,
+    )
+    submit.add_argument(
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO",
+        help="an id, or a JSON or YAML file to save there",
+    )
+    submit.add_argument("--server", metavar="URL", help="default: $FADEWORKS_URL")
+    submit.add_argument("--team", metavar="SLUG", help="for files; default: your only one")
+    submit.add_argument("--name", help="for a scenario file; default: the file's")
+    submit.add_argument(
+        "--operation", default="simulate", help="simulate, bundle, apply, export or an analysis"
+    )
+    submit.add_argument(
+        "--upload", action="append", metavar="FILE", help="or an upload's id; may be repeated"
+    )
+    submit.add_argument("--revision", type=int, help="default: the newest")
+    submit.add_argument("--seed", type=int, help="in place of the document's")
+    submit.add_argument("--key", help="an Idempotency-Key: a repeat gives the same job")
+    submit.add_argument("--wait", action="store_true", help="wait, and print the report")
+    submit.add_argument("--timeout", type=float, metavar="SECONDS", help="of that wait")
+    submit.add_argument("--out", type=Path, metavar="DIR", help="wait, and download the files")
+    submit.set_defaults(handler="submit:submit")
+
     up = commands.add_parser("up", parents=[data], help="run the whole platform on this machine")
     up.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 picks a free one")
     up.add_argument(
@@ -129,6 +159,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     add.add_argument("name", metavar="NAME")
     add.add_argument("--team", required=True, metavar="SLUG", help="made if it is new")
+    add.add_argument(
+        "--role",
+        choices=["viewer", "editor", "owner"],
+        help="default: owner for a team's first member, editor for later ones",
+    )
     add.set_defaults(handler="user:add")
     return parser
 

@@ -14,6 +14,7 @@ from fadeworks.cli.common import (
     show,
     writable_directory,
 )
+from fadeworks.cli.progress import progress_bar
 
 
 def run(arguments: Namespace) -> int:
@@ -30,7 +31,8 @@ def run(arguments: Namespace) -> int:
         FORMATS[suffix].check(scenario)
     if directory is not None:
         writable_directory(directory)
-    report = simulate(scenario, rays, directory, settings)
+    with progress_bar("Simulating") as progress:
+        report = simulate(scenario, rays, directory, settings, progress)
     if directory is None:
         return show(report, arguments)
     files = list(report.files)

@@ -16,7 +16,7 @@ def add(arguments: Namespace) -> int:
         prepare_database()
         from fadeworks.teams import accounts
 
-        user = accounts.add_member(arguments.name, arguments.team)
+        user = accounts.add_member(arguments.name, arguments.team, role=arguments.role)
         _, token = accounts.issue_token(user, "From the command line")
         link = data.recall("web").get("address", "http://127.0.0.1:8000") + accounts.password_path(
             user

@@ -1,5 +1,7 @@
 """Scenarios made from the result of an analysis. The pages and the API both come here."""
 
+from typing import Any
+
 from django.db import transaction
 
 from channels_core.analysis.fitting import fit as fitting
@@ -9,7 +11,8 @@ from channels_core.report import Report
 from fadeworks.jobs.models import Fit, Job, Result
 from fadeworks.scenarios.editing import create_scenario
 from fadeworks.scenarios.models import NAME_LENGTH, Revision, Scenario
-from fadeworks.teams.models import User
+from fadeworks.teams.access import require
+from fadeworks.teams.models import Role, User
 
 
 def can_fit(job: Job) -> bool:
@@ -18,6 +21,7 @@ def can_fit(job: Job) -> bool:
 
 @transaction.atomic
 def fit_scenario(job: Job, author: User, settings: object, name: str = "") -> Scenario:
+    require(author, job.team, Role.EDITOR)
     if not can_fit(job):
         raise InputError(
             "only a finished analysis that offers a scenario can be fitted, and only if it found a "
@@ -37,7 +41,11 @@ def source_of(scenario: Scenario) -> Job | None:
     return fit.job if fit else None
 
 
-def overlay(revision: Revision) -> Report | None:
+def overlay(revision: Revision, changes: dict[str, Any] | None = None) -> Report | None:
     """This revision beside the measurement, which shows what later edits did to the fit."""
     job = source_of(revision.scenario)
-    return fitting.compare(fitting.read_basis(job.result.basis), revision.spec()) if job else None
+    return (
+        fitting.compare(fitting.read_basis(job.result.basis), revision.spec(None, changes))
+        if job
+        else None
+    )

@@ -1,15 +1,56 @@
+import math
 import uuid
+from itertools import product
+from typing import IO, TYPE_CHECKING, Any
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
 from fadeworks.scenarios.models import Revision, Scenario
-from fadeworks.teams.models import Team, TeamQuerySet, User
+from fadeworks.teams.models import OwnedQuerySet, Team, TeamQuerySet, User
 from fadeworks.uploads.models import Upload
 
+if TYPE_CHECKING:
+    from channels_core.models.base import Scenario as ScenarioSpec
 
-class JobQuerySet(TeamQuerySet["Job"]):
-    members_path = "team__members"
+
+class Sweep(models.Model):
+    """One operation over a grid of values and seeds. Each point of the grid is a job."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    operation = models.CharField(max_length=40)
+    team = models.ForeignKey(Team, on_delete=models.PROTECT, related_name="+")
+    revision = models.ForeignKey(Revision, on_delete=models.PROTECT, related_name="sweeps")
+    axes = models.JSONField()  # [[path, values], ...], because jsonb would lose an object's order
+    seeds = ArrayField(models.BigIntegerField())
+    created_by = models.ForeignKey(User, on_delete=models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.revision.name} over {', '.join(self.parameters) or 'seeds'}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sweep", args=[self.pk])
+
+    @property
+    def parameters(self) -> dict[str, list[Any]]:
+        return dict(self.axes)
+
+    @property
+    def active(self) -> bool:
+        """From the counts of `with_progress`."""
+        return any(getattr(self, status) for status in Job.ACTIVE)
+
+    def grid(self) -> list[tuple[dict[str, Any], int]]:
+        """Each point's values and seed, by its number. The seed changes fastest."""
+        names, points = list(self.parameters), product(*self.parameters.values(), self.seeds)
+        return [(dict(zip(names, values, strict=True)), seed) for *values, seed in points]
 
 
 class Job(models.Model):
@@ -30,6 +71,11 @@ class Job(models.Model):
     revision = models.ForeignKey(Revision, on_delete=models.PROTECT, null=True, related_name="jobs")
     upload = models.ForeignKey(Upload, on_delete=models.PROTECT, null=True, related_name="jobs")
     seed = models.BigIntegerField(null=True)
+    changes = models.JSONField(
+        default=dict, help_text="Values in place of the revision's, by path."
+    )
+    sweep = models.ForeignKey(Sweep, on_delete=models.CASCADE, null=True, related_name="jobs")
+    point = models.PositiveIntegerField(null=True, help_text="Its number in the sweep's grid.")
     version = models.CharField(max_length=40)
     settings = models.JSONField(default=dict)
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
@@ -49,7 +95,7 @@ class Job(models.Model):
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
-    objects = JobQuerySet.as_manager()
+    objects = OwnedQuerySet.as_manager()
 
     class Meta:
         ordering = ["-created_at"]
@@ -69,11 +115,37 @@ class Job(models.Model):
         return reverse("job", args=[self.pk])
 
     @property
-    def pinned(self) -> tuple[Revision, int]:
+    def pinned(self) -> tuple[Revision, int, dict[str, Any]]:
         """Of an operation that takes a scenario."""
         if self.revision is None or self.seed is None:
             raise LookupError(f"{self} has no scenario")
-        return self.revision, self.seed
+        return self.revision, self.seed, self.changes
+
+    @property
+    def document(self) -> dict[str, Any] | None:
+        """The scenario that it ran, for `fadeworks run` to run again."""
+        return self.revision.document_with(self.seed, self.changes) if self.revision else None
+
+    def spec(self) -> "ScenarioSpec":
+        revision, seed, changes = self.pinned
+        return revision.spec(seed, changes)
+
+    @property
+    def seconds_left(self) -> float | None:
+        """At the pace so far; None until there is a pace."""
+        if self.status != self.Status.RUNNING or not (self.started_at and self.heartbeat_at):
+            return None
+        spent = (self.heartbeat_at - self.started_at).total_seconds()
+        if spent < 1 or self.progress < 0.01:
+            return None
+        return round(spent * (1 - self.progress) / self.progress, 1)
+
+    @property
+    def time_left(self) -> str:
+        seconds = self.seconds_left or 0
+        if seconds < 90:
+            return f"{math.ceil(seconds)} s"
+        return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
     @property
     def subject(self) -> str:
@@ -101,6 +173,7 @@ class Result(models.Model):
         Job, on_delete=models.CASCADE, primary_key=True, related_name="result"
     )
     report = models.TextField()  # JSON as text, because jsonb would lose the order of the metrics
+    metrics = models.TextField(default="{}")  # the report's, for tables over many jobs
     basis = models.JSONField(null=True)  # what a scenario can be fitted to
 
     def __str__(self) -> str:
@@ -120,7 +193,7 @@ class Fit(models.Model):
 
 
 class ArtifactQuerySet(TeamQuerySet["Artifact"]):
-    members_path = f"job__{JobQuerySet.members_path}"
+    members_path = "job__team__members"
 
 
 class Artifact(models.Model):
@@ -144,3 +217,23 @@ class Artifact(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("api:artifact-detail", args=[self.pk])
+
+    def open(self) -> IO[bytes]:
+        file: IO[bytes] = self.file.open("rb")
+        return file
+
+
+class Submission(models.Model):
+    """What a request with an Idempotency-Key made, so that its repeat makes nothing."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="+")
+    key = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64)
+    made = models.UUIDField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_submission")]
+
+    def __str__(self) -> str:
+        return self.key

@@ -41,8 +41,7 @@ class Work:
 
     @cached_property
     def scenario(self) -> Scenario:
-        revision, seed = self.job.pinned
-        return revision.spec(seed)
+        return self.job.spec()
 
     @cached_property
     def rays(self) -> RayTable:

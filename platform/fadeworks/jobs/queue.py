@@ -1,11 +1,13 @@
 """Submitting and cancelling jobs. The pages and the API both come here."""
 
 import uuid
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Now
 
-from channels_core.analysis.catalogue import named_files
+from channels_core.analysis.catalogue import INSPECT, named_files
 from channels_core.errors import InputError
 from channels_core.specs.base import Spec
 from channels_core.version import __version__
@@ -13,7 +15,9 @@ from fadeworks.jobs.announcing import announce
 from fadeworks.jobs.models import Job, NamedUpload
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Revision
-from fadeworks.teams.models import Team, User
+from fadeworks.teams import activity
+from fadeworks.teams.access import require
+from fadeworks.teams.models import Role, Team, User
 from fadeworks.uploads.models import Upload
 
 
@@ -51,6 +55,34 @@ def _named_uploads(team: Team, settings: Spec) -> list[Upload]:
     return found
 
 
+def prepare(job: Job) -> list[Upload]:
+    """Check a new job, and settle its seed and settings. Gives the uploads that those name."""
+    operation = OPERATIONS[job.operation]
+    if job.revision:
+        scenario = job.revision.spec(job.seed, job.changes)
+        with InputError.under("scenario"):
+            operation.check(scenario)
+        job.seed = scenario.seed
+    elif job.seed is not None or job.changes:
+        given = "changes" if job.seed is None else "seed"
+        raise InputError.at(given, f"given, but {job.operation} takes none")
+    with InputError.under("settings"):
+        checked = operation.settings.parse(job.settings)
+        job.settings = checked.model_dump(mode="json", exclude_none=True)
+        return _named_uploads(job.team, checked)
+
+
+def permitted_team(
+    user: User, operation: str, revision: Revision | None, upload: Upload | None = None
+) -> Team:
+    """The team that a job on these would belong to, if the user may start one."""
+    team = _check_inputs(operation, revision, upload)
+    require(user, team, Role.EDITOR)
+    if revision and revision.scenario.deleted_at:
+        raise InputError.at("scenario", "is in the trash; restore it first")
+    return team
+
+
 @transaction.atomic
 def submit(
     user: User,
@@ -59,35 +91,49 @@ def submit(
     settings: object,
     seed: int | None = None,
     upload: Upload | None = None,
+    changes: dict[str, Any] | None = None,
 ) -> Job:
-    team = _check_inputs(operation, revision, upload)
-    if revision:
-        scenario = revision.spec(seed)
-        with InputError.under("scenario"):
-            OPERATIONS[operation].check(scenario)
-    elif seed is not None:
-        raise InputError.at("seed", f"given, but {operation} takes none")
-    with InputError.under("settings"):
-        checked = OPERATIONS[operation].settings.parse(settings)
-        named = _named_uploads(team, checked)
-    job = Job.objects.create(
+    job = Job(
         operation=operation,
-        team=team,
+        team=permitted_team(user, operation, revision, upload),
         revision=revision,
         upload=upload,
-        seed=scenario.seed if revision else None,
+        seed=seed,
+        changes=changes or {},
         version=__version__,
-        settings=checked.model_dump(mode="json", exclude_none=True),
+        settings=settings,
         created_by=user,
     )
+    named = prepare(job)
+    job.save(force_insert=True)
     NamedUpload.objects.bulk_create(NamedUpload(job=job, upload=each) for each in named)
+    if operation != INSPECT:
+        activity.record(job.team, user, f"ran {operation} on", job.subject, job.get_absolute_url())
     transaction.on_commit(lambda: announce(job.pk))
     return job
 
 
-def cancel(job: Job) -> bool:
-    """False if the job had already ended another way. A worker stops at its next block."""
-    active = Job.objects.filter(pk=job.pk, status__in=Job.ACTIVE)
-    active.update(status=Job.Status.CANCELLED, finished_at=Now())
+@transaction.atomic
+def again(job: Job, user: User) -> Job:
+    """A new job on all that this one pinned. It takes over a sweep's point that has no result."""
+    new = submit(user, job.revision, job.operation, job.settings, job.seed, job.upload, job.changes)
+    if job.sweep_id and job.status in (Job.Status.FAILED, Job.Status.CANCELLED):
+        new.sweep_id, new.point = job.sweep_id, job.point
+        new.save(update_fields=["sweep", "point"])
+        Job.objects.filter(pk=job.pk).update(sweep=None, point=None)
+    return new
+
+
+def stop(jobs: QuerySet[Job]) -> int:
+    """How many were still active. A worker stops at its next block."""
+    return jobs.filter(status__in=Job.ACTIVE).update(status=Job.Status.CANCELLED, finished_at=Now())
+
+
+@transaction.atomic
+def cancel(job: Job, user: User) -> bool:
+    """False if the job had already ended another way."""
+    require(user, job.team, Role.EDITOR)
+    if stop(Job.objects.filter(pk=job.pk)):
+        activity.record(job.team, user, "cancelled a job on", job.subject, job.get_absolute_url())
     job.refresh_from_db()
     return job.status == Job.Status.CANCELLED

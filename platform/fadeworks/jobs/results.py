@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from django.http import StreamingHttpResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header
+from pydantic import TypeAdapter
 
 from channels_core.gains.formats import FORMATS
 from channels_core.gains.store import GainsReader
-from channels_core.report import Report
+from channels_core.report import Metric, Report
 from channels_core.simulation import GAINS_FILE
 from fadeworks.jobs.models import Artifact, Job, Result
+
+METRICS = TypeAdapter(dict[str, Metric])
 
 
 def artifact_named(job: Job, name: str) -> Artifact | None:
@@ -33,8 +36,7 @@ def gains_paths(job: Job) -> dict[str, str]:
 
 def download_converted(gains: Artifact, suffix: str) -> StreamingHttpResponse:
     """The gains in another format, made as they are sent."""
-    revision, seed = gains.job.pinned
-    target, scenario = FORMATS[suffix], revision.spec(seed)
+    target, scenario = FORMATS[suffix], gains.job.spec()
     target.check(scenario)
 
     def chunks() -> Iterator[bytes]:
@@ -42,5 +44,5 @@ def download_converted(gains: Artifact, suffix: str) -> StreamingHttpResponse:
             yield from target.stream(GainsReader(file), scenario)
 
     disposition = content_disposition_header(as_attachment=True, filename=f"gains.{suffix}")
-    headers = {"Content-Disposition": disposition}
+    headers = {"Content-Disposition": disposition, "Accept-Ranges": "none"}
     return StreamingHttpResponse(chunks(), content_type=target.content_type, headers=headers)

@@ -1,96 +1,41 @@
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.utils.http import parse_etags
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import (
-    OpenApiExample,
-    OpenApiParameter,
-    PolymorphicProxySerializer,
-    extend_schema,
-    extend_schema_field,
-)
-from rest_framework import mixins, serializers, status, viewsets
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
+from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from channels_core.errors import InputError
-from channels_core.models.catalogue import MODELS
-from fadeworks.api.errors import ErrorSerializer, PreconditionFailed
-from fadeworks.api.serializers import InputSerializer, SpecField, VisibleField
-from fadeworks.scenarios import editing
-from fadeworks.scenarios.models import DESCRIPTION_LENGTH, NAME_LENGTH, Example, Revision, Scenario
+from channels_core.errors import InputError, Problem
+from channels_core.models.catalogue import parse_scenario
+from channels_core.preview import preview
+from channels_core.report import Report
+from channels_core.specs.documents import FORMATS
+from fadeworks.api.downloads import AnyAccept
+from fadeworks.api.errors import PreconditionFailed
+from fadeworks.scenarios import editing, files, history
+from fadeworks.scenarios import serializers as bodies
+from fadeworks.scenarios.filters import ScenarioFilter
+from fadeworks.scenarios.models import Example, Scenario
+from fadeworks.scenarios.serializers import ScenarioSerializer
 from fadeworks.teams.accounts import signed_in
-from fadeworks.teams.models import Team
 
-_SPECS: list[Any] = list(MODELS.values())
 _EXAMPLE = OpenApiExample(
     "Rayleigh fading",
     {"team": "radio", "name": "Rayleigh", "document": {"model": "flat", "max_doppler_hz": 91}},
     request_only=True,
 )
-
-
-@extend_schema_field(PolymorphicProxySerializer("Document", _SPECS, resource_type_field_name=None))
-class DocumentField(SpecField):
-    pass
-
-
-class NewScenarioSerializer(InputSerializer):
-    team = VisibleField(slug_field="slug", queryset=Team.objects.all())
-    name = serializers.CharField(max_length=NAME_LENGTH)
-    description = serializers.CharField(
-        max_length=DESCRIPTION_LENGTH, required=False, allow_blank=True
-    )
-    document = DocumentField()
-
-
-class ScenarioChangeSerializer(InputSerializer):
-    name = serializers.CharField(max_length=NAME_LENGTH, required=False)
-    description = serializers.CharField(
-        max_length=DESCRIPTION_LENGTH, required=False, allow_blank=True
-    )
-    document = DocumentField(required=False, help_text="Replaces the whole document.")
-
-
-class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
-    team = serializers.CharField(source="team.slug")
-    name = serializers.CharField(source="head.name")
-    description = serializers.CharField(source="head.description")
-    document = DocumentField(source="head.document")
-    revision = serializers.IntegerField(source="head.number")
-    updated_at = serializers.DateTimeField(source="head.created_at")
-    fitted_to_job = serializers.UUIDField(source="fit.job_id", allow_null=True)
-    fitted_to_upload = serializers.UUIDField(source="fit.job.upload_id", allow_null=True)
-
-    class Meta:
-        model = Scenario
-        fields = [
-            "id",
-            "team",
-            "name",
-            "description",
-            "document",
-            "revision",
-            "created_at",
-            "updated_at",
-            "fitted_to_job",
-            "fitted_to_upload",
-        ]
-
-
-class RevisionSerializer(serializers.ModelSerializer[Revision]):
-    document = DocumentField()
-    author = serializers.CharField(source="author.username")
-
-    class Meta:
-        model = Revision
-        fields = ["number", "name", "description", "document", "author", "created_at"]
-
-
-class ScenarioFilter(filters.FilterSet):  # type: ignore[misc]
-    team = filters.CharFilter(field_name="team__slug")
+_IF_MATCH = [
+    OpenApiParameter("If-Match", str, "header", description="The ETag that you last read.")
+]
 
 
 def _tagged(scenario: Scenario, code: int = status.HTTP_200_OK) -> Response:
@@ -108,24 +53,53 @@ def _expected_revisions(request: Request) -> list[int] | None:
     return [int(tag) for tag in tags if tag.isdecimal() and len(tag) < 12]
 
 
+def _if_match(request: Request, change: Callable[[list[int] | None], Scenario]) -> Scenario:
+    """A refusal lists what the others changed, so that a client can keep both edits."""
+    expected = _expected_revisions(request)
+    try:
+        return change(expected)
+    except editing.StaleRevision as stale:
+        base = stale.head.scenario.revisions.filter(number__in=expected or []).first()
+        theirs = history.differences(base, stale.head) if base else []
+        raise PreconditionFailed(
+            f"{stale} Read it again, then repeat your change.",
+            [Problem(c.field, f"changed from {c.before_text} to {c.after_text}") for c in theirs],
+        ) from None
+
+
+class ScenarioListFilter(ScenarioFilter):
+    deleted = filters.BooleanFilter(method="_chosen", label="True lists the trash.")
+
+    def _chosen(self, rows: QuerySet[Scenario], name: str, value: bool) -> QuerySet[Scenario]:
+        return rows
+
+    def filter_queryset(self, queryset: QuerySet[Scenario]) -> QuerySet[Scenario]:
+        rows: QuerySet[Scenario] = super().filter_queryset(queryset)
+        return rows.filter(deleted_at__isnull=not self.form.cleaned_data["deleted"])
+
+
 class ScenarioViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Scenario]):
     """Your teams' scenarios. Every change adds a revision, and no revision ever changes."""
 
     serializer_class = ScenarioSerializer
-    filterset_class = ScenarioFilter
+    content_negotiation_class = AnyAccept
+
+    @property
+    def filterset_class(self) -> type[ScenarioFilter] | None:
+        return ScenarioListFilter if self.action == "list" else None
 
     def get_queryset(self) -> QuerySet[Scenario]:
-        return Scenario.objects.visible_to(self.request.user).select_related(
-            "team", "head", "fit__job"
-        )
+        deleted = None if self.action in ("list", "undelete") else False
+        rows = Scenario.objects.visible_to(self.request.user, deleted)
+        return rows.select_related("team", "head").prefetch_related("fit__job", "forked_from")
 
     @extend_schema(
-        request=NewScenarioSerializer,
+        request=bodies.NewScenarioSerializer,
         examples=[_EXAMPLE],
-        responses={201: ScenarioSerializer, 400: ErrorSerializer},
+        responses={201: ScenarioSerializer},
     )
     def create(self, request: Request) -> Response:
-        body = NewScenarioSerializer.read(request)
+        body = bodies.NewScenarioSerializer.read(request)
         with InputError.under("document"):
             scenario = editing.create_scenario(author=signed_in(request.user), **body)
         return _tagged(scenario, status.HTTP_201_CREATED)
@@ -133,44 +107,102 @@ class ScenarioViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Scenario]):
     def retrieve(self, request: Request, pk: str) -> Response:
         return _tagged(self.get_object())
 
-    @extend_schema(
-        request=ScenarioChangeSerializer,
-        parameters=[
-            OpenApiParameter("If-Match", str, "header", description="The ETag that you last read.")
-        ],
-        responses={200: ScenarioSerializer, 400: ErrorSerializer, 412: ErrorSerializer},
-    )
+    @extend_schema(request=bodies.ScenarioChangeSerializer, parameters=_IF_MATCH)
     def partial_update(self, request: Request, pk: str) -> Response:
-        scenario, changes = self.get_object(), ScenarioChangeSerializer.read(request)
-        try:
-            with InputError.under("document"):
-                scenario = editing.revise_scenario(
-                    scenario, signed_in(request.user), changes, _expected_revisions(request)
-                )
-        except editing.StaleRevision as stale:
-            raise PreconditionFailed(f"{stale} Read it again, then repeat your change.") from None
-        return _tagged(scenario)
+        scenario, changes = self.get_object(), bodies.ScenarioChangeSerializer.read(request)
+        with InputError.under("document"):
+            revise = partial(editing.revise_scenario, scenario, signed_in(request.user), changes)
+            return _tagged(_if_match(request, revise))
 
-    @extend_schema(responses=RevisionSerializer(many=True), filters=False)
+    @extend_schema(parameters=_IF_MATCH, responses={204: None})
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Move it to the trash. After 30 days there it goes for good, with its jobs."""
+        delete = partial(editing.set_deleted, self.get_object(), signed_in(request.user), True)
+        _if_match(request, delete)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def undelete(self, request: Request, pk: str) -> Response:
+        """Take it out of the trash."""
+        return _tagged(editing.set_deleted(self.get_object(), signed_in(request.user), False))
+
+    @extend_schema(responses=bodies.RevisionSerializer(many=True))
     @action(detail=True)
     def revisions(self, request: Request, pk: str) -> Response:
         """Every revision, newest first."""
         rows: Any = self.get_object().revisions.select_related("author")
         page: Any = self.paginate_queryset(rows)
-        return self.get_paginated_response(RevisionSerializer(page, many=True).data)
+        return self.get_paginated_response(bodies.RevisionSerializer(page, many=True).data)
 
+    @extend_schema(parameters=[bodies.SpanSerializer], responses=bodies.ChangeSerializer(many=True))
+    @action(detail=True, pagination_class=None)
+    def diff(self, request: Request, pk: str) -> Response:
+        """What differs between two revisions, field by field."""
+        scenario, span = self.get_object(), bodies.SpanSerializer.read(request, query=True)
+        changes = history.differences(*editing.span(scenario, span.get("from"), span.get("to")))
+        return Response(bodies.ChangeSerializer(changes, many=True).data)
 
-class ExampleSerializer(serializers.ModelSerializer[Example]):
-    document = DocumentField()
+    @extend_schema(request=bodies.RestoreSerializer, parameters=_IF_MATCH)
+    @action(detail=True, methods=["post"])
+    def restore(self, request: Request, pk: str) -> Response:
+        """Save an earlier revision again, as the newest."""
+        scenario, body = self.get_object(), bodies.RestoreSerializer.read(request)
+        revision = editing.numbered(scenario, body["revision"])
+        restore = partial(editing.restore_revision, revision, signed_in(request.user))
+        return _tagged(_if_match(request, restore))
 
-    class Meta:
-        model = Example
-        fields = ["slug", "name", "description", "document"]
+    @extend_schema(request=bodies.ForkSerializer, responses={201: ScenarioSerializer})
+    @action(detail=True, methods=["post"])
+    def fork(self, request: Request, pk: str) -> Response:
+        """Start a new scenario from a revision, in the same team or in another of yours."""
+        scenario, body = self.get_object(), bodies.ForkSerializer.read(request)
+        revision = editing.numbered(scenario, body.pop("revision", None))
+        fork = editing.fork_scenario(revision, signed_in(request.user), **body)
+        return _tagged(fork, status.HTTP_201_CREATED)
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("suffix", str, "path", enum=list(FORMATS)),
+            bodies.WhichRevisionSerializer,
+        ],
+        responses={(200, media): OpenApiTypes.OBJECT for media in FORMATS.values()},
+    )
+    @action(detail=True, url_path=f"export/(?P<suffix>{'|'.join(FORMATS)})")
+    def export(self, request: Request, pk: str, suffix: str) -> HttpResponse:
+        """The document as a file."""
+        scenario, which = (
+            self.get_object(),
+            bodies.WhichRevisionSerializer.read(request, query=True),
+        )
+        return files.export_revision(editing.numbered(scenario, which.get("revision")), suffix)
+
+    @extend_schema(request=bodies.ImportSerializer, responses={201: ScenarioSerializer})
+    @action(
+        detail=False,
+        methods=["post"],
+        url_path="import",
+        url_name="import",
+        parser_classes=[MultiPartParser],
+    )
+    def import_file(self, request: Request) -> Response:
+        """Make a scenario from a JSON or YAML file."""
+        body = bodies.ImportSerializer.read(request)
+        scenario = files.import_scenario(author=signed_in(request.user), **body)
+        return _tagged(scenario, status.HTTP_201_CREATED)
+
+    @extend_schema(request=bodies.PreviewSerializer, responses=Report)
+    @action(detail=False, methods=["post"])
+    def preview(self, request: Request) -> Response:
+        """What theory says of a document, and the size of its job. Nothing is saved."""
+        document = bodies.PreviewSerializer.read(request)["document"]
+        with InputError.under("document"):
+            return Response(preview(parse_scenario(document)).model_dump(mode="json"))
 
 
 class ExampleViewSet(viewsets.ReadOnlyModelViewSet[Example]):
     """Documents to start from."""
 
     queryset = Example.objects.all()
-    serializer_class = ExampleSerializer
+    serializer_class = bodies.ExampleSerializer
     lookup_value_regex = r"[-\w]+"

@@ -1,15 +1,20 @@
 """Saving scenarios. The editor and the API both come here."""
 
 import uuid
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
-from channels_core.errors import FadeworksError
+from channels_core.errors import FadeworksError, InputError
 from channels_core.models.catalogue import parse_scenario
-from fadeworks.scenarios.models import Revision, Scenario
-from fadeworks.teams.models import Team, User
+from channels_core.specs.problems import shown
+from fadeworks.scenarios import history
+from fadeworks.scenarios.models import MOST_TAGS, NAME_LENGTH, TAG_LENGTH, Revision, Scenario
+from fadeworks.teams import activity
+from fadeworks.teams.access import require
+from fadeworks.teams.models import Role, Team, User
 
 
 class StaleRevision(FadeworksError):
@@ -26,40 +31,119 @@ def _checked(document: Any) -> dict[str, Any]:
     return {"schema_version": version, **document}
 
 
+def clean_tags(given: Sequence[str]) -> list[str]:
+    """In small letters and in order, each once."""
+    tags = sorted({" ".join(tag.lower().split()) for tag in given} - {""})
+    if len(tags) > MOST_TAGS or any(len(tag) > TAG_LENGTH or "," in tag for tag in tags):
+        raise InputError(
+            f"got {shown(tags)}; allowed: up to {MOST_TAGS} tags of up to {TAG_LENGTH} characters, "
+            "without commas"
+        )
+    return tags
+
+
+def numbered(scenario: Scenario, number: int | None, field: str = "revision") -> Revision:
+    """By default the newest."""
+    if number is None:
+        return scenario.head
+    if not 1 <= number <= scenario.head.number:
+        raise InputError.at(field, f"got {number}; allowed: 1 to {scenario.head.number}")
+    return scenario.revisions.get(number=number)
+
+
+def span(scenario: Scenario, first: int | None, last: int | None) -> tuple[Revision, Revision]:
+    """Two revisions to compare. By default the newest, and the one before the last."""
+    after = numbered(scenario, last, "to")
+    return numbered(scenario, max(after.number - 1, 1) if first is None else first, "from"), after
+
+
 @transaction.atomic
 def create_scenario(
-    team: Team, author: User, name: str, document: Any, description: str = ""
+    team: Team,
+    author: User,
+    name: str,
+    document: Any,
+    description: str = "",
+    tags: Sequence[str] = (),
+    forked_from: Revision | None = None,
 ) -> Scenario:
+    require(author, team, Role.EDITOR)
     document = _checked(document)
-    scenario = Scenario.objects.create(team=team, head_id=uuid.uuid4())
+    scenario = Scenario.objects.create(team=team, head_id=uuid.uuid4(), forked_from=forked_from)
     scenario.head = Revision.objects.create(
         id=scenario.head_id,
         scenario=scenario,
         number=1,
         name=name,
         description=description,
+        tags=list(tags),
         document=document,
         author=author,
     )
+    activity.record(team, author, "forked" if forked_from else "created", scenario)
     return scenario
+
+
+def _locked(scenario: Scenario, user: User) -> Scenario:
+    require(user, scenario.team, Role.EDITOR)
+    return Scenario.objects.select_for_update(no_key=True).order_by().get(pk=scenario.pk)
 
 
 @transaction.atomic
 def revise_scenario(
-    scenario: Scenario, author: User, changes: dict[str, Any], based_on: Container[int] | None
+    scenario: Scenario,
+    author: User,
+    changes: dict[str, Any],
+    based_on: Container[int] | None,
+    action: str = "changed",
 ) -> Scenario:
-    """Add a revision with another name, description or document, unless nothing changes.
+    """Add a revision with another name, description, tags or document, unless nothing changes.
 
     `based_on` holds the revision numbers that the author saw; None saves over any.
     """
-    scenario = Scenario.objects.select_for_update().order_by().get(pk=scenario.pk)
+    scenario = _locked(scenario, author)
     head = scenario.head
+    if scenario.deleted_at:
+        raise InputError("the scenario is in the trash; restore it first")
     if based_on is not None and head.number not in based_on:
         raise StaleRevision(head)
-    before = {"name": head.name, "description": head.description, "document": head.document}
-    after = before | changes
+    after = head.content | changes
     after["document"] = _checked(after["document"])
-    if after != before:
+    if after != head.content:
         scenario.head = scenario.revisions.create(number=head.number + 1, author=author, **after)
-        scenario.save(update_fields=["head"])
+        scenario.updated_at = scenario.head.created_at
+        scenario.save(update_fields=["head", "updated_at"])
+        detail = history.summary(history.differences(head, scenario.head))
+        path = f"{scenario.get_absolute_url()}history/?to={scenario.head.number}"
+        activity.record(scenario.team, author, action, scenario, path, detail)
+    return scenario
+
+
+def restore_revision(
+    revision: Revision, author: User, based_on: Container[int] | None = None
+) -> Scenario:
+    """As a new revision, so that the ones between stay."""
+    action = f"restored revision {revision.number} of"
+    return revise_scenario(revision.scenario, author, revision.content, based_on, action)
+
+
+def fork_scenario(
+    revision: Revision, author: User, team: Team | None = None, name: str = ""
+) -> Scenario:
+    content = revision.content | {"name": name or f"Copy of {revision.name}"[:NAME_LENGTH]}
+    return create_scenario(team or revision.scenario.team, author, **content, forked_from=revision)
+
+
+@transaction.atomic
+def set_deleted(
+    scenario: Scenario, user: User, deleted: bool, based_on: Container[int] | None = None
+) -> Scenario:
+    """Into the trash, or out of it."""
+    scenario = _locked(scenario, user)
+    if based_on is not None and scenario.head.number not in based_on:
+        raise StaleRevision(scenario.head)
+    if deleted != bool(scenario.deleted_at):
+        scenario.deleted_at = timezone.now() if deleted else None
+        scenario.save(update_fields=["deleted_at"])
+        activity.record(scenario.team, user, "deleted" if deleted else "undeleted", scenario)
     return scenario

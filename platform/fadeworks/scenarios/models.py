@@ -1,19 +1,41 @@
 import uuid
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any, Self
 
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
-from fadeworks.teams.models import Team, TeamQuerySet, User
+from channels_core.specs.paths import changed
+from fadeworks.teams.models import OwnedQuerySet, Team, User
 
 if TYPE_CHECKING:
     from channels_core.models.base import Scenario as ScenarioSpec
 
 NAME_LENGTH, DESCRIPTION_LENGTH = 200, 5000
+TAG_LENGTH, MOST_TAGS = 40, 20
+TRASH_PERIOD = timedelta(days=30)
 
 
-class ScenarioQuerySet(TeamQuerySet["Scenario"]):
-    members_path = "team__members"
+class ScenarioQuerySet(OwnedQuerySet["Scenario"]):
+    def visible_to(self, user: User | AnonymousUser, deleted: bool | None = False) -> Self:
+        """With `deleted` those in the trash, and with None all."""
+        rows = super().visible_to(user)
+        return rows if deleted is None else rows.filter(deleted_at__isnull=not deleted)
+
+    def matching(self, words: str) -> Self:
+        """Each word is in the name, the description or a tag."""
+        rows = self
+        for word in words.split()[:10]:
+            rows = rows.filter(
+                models.Q(head__name__icontains=word)
+                | models.Q(head__description__icontains=word)
+                | models.Q(head__tags__icontains=word)
+            )
+        return rows
 
 
 class Scenario(models.Model):
@@ -22,13 +44,19 @@ class Scenario(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     team = models.ForeignKey(Team, on_delete=models.PROTECT, related_name="scenarios")
     # Set in the transaction that makes the scenario; PostgreSQL checks the key at its commit.
-    head = models.OneToOneField("Revision", on_delete=models.PROTECT, related_name="+")
+    head = models.OneToOneField("Revision", on_delete=models.DO_NOTHING, related_name="+")
+    forked_from = models.ForeignKey(
+        "Revision", on_delete=models.SET_NULL, null=True, related_name="+"
+    )
     created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(default=timezone.now)  # the head's, here for an index
+    deleted_at = models.DateTimeField(null=True)
 
     objects = ScenarioQuerySet.as_manager()
 
     class Meta:
-        ordering = ["-head__created_at"]
+        ordering = ["-updated_at"]
+        indexes = [models.Index(fields=["-updated_at"], name="scenarios_by_age")]
 
     def __str__(self) -> str:
         return self.head.name
@@ -36,15 +64,20 @@ class Scenario(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("scenario", args=[self.pk])
 
+    @property
+    def kept_until(self) -> datetime | None:
+        return self.deleted_at + TRASH_PERIOD if self.deleted_at else None
+
 
 class Revision(models.Model):
     """Never changes: a trigger in the database refuses any update."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    scenario = models.ForeignKey(Scenario, on_delete=models.PROTECT, related_name="revisions")
+    scenario = models.ForeignKey(Scenario, on_delete=models.CASCADE, related_name="revisions")
     number = models.PositiveIntegerField()
     name = models.CharField(max_length=NAME_LENGTH)
     description = models.TextField(blank=True)
+    tags = ArrayField(models.CharField(max_length=TAG_LENGTH), default=list)
     document = models.JSONField()
     author = models.ForeignKey(User, on_delete=models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -56,12 +89,27 @@ class Revision(models.Model):
     def __str__(self) -> str:
         return f"{self.name}, revision {self.number}"
 
-    def spec(self, seed: int | None = None) -> "ScenarioSpec":
-        """The document as the core reads it, with another seed if one is given."""
+    def get_absolute_url(self) -> str:
+        return f"{reverse('scenario', args=[self.scenario_id])}?revision={self.number}"
+
+    @property
+    def content(self) -> dict[str, Any]:
+        """All that an author gives."""
+        return {key: getattr(self, key) for key in ("name", "description", "tags", "document")}
+
+    def document_with(self, seed: int | None, changes: Mapping[str, Any] | None) -> dict[str, Any]:
+        """With another seed, and other values by dotted path, where they are given."""
+        document = changed(self.spec(), changes) if changes else self.document
+        return dict(document) if seed is None else document | {"seed": seed}
+
+    def spec(
+        self, seed: int | None = None, changes: Mapping[str, Any] | None = None
+    ) -> "ScenarioSpec":
+        """That document as the core reads it."""
         # Imported here so that commands which only touch accounts start without SciPy and Numba.
         from channels_core.models.catalogue import parse_scenario
 
-        return parse_scenario(self.document if seed is None else self.document | {"seed": seed})
+        return parse_scenario(self.document_with(seed, changes))
 
 
 class StoredRays(models.Model):
@@ -70,11 +118,14 @@ class StoredRays(models.Model):
     revision = models.ForeignKey(Revision, on_delete=models.CASCADE, related_name="+")
     seed = models.BigIntegerField()
     version = models.CharField(max_length=40)
+    variant = models.CharField(max_length=64, blank=True)  # the hash of a sweep's changes
     document = models.JSONField()
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["revision", "seed", "version"], name="one_ray_table")
+            models.UniqueConstraint(
+                fields=["revision", "seed", "version", "variant"], name="one_ray_table"
+            )
         ]
 
     def __str__(self) -> str:

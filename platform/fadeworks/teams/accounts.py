@@ -1,10 +1,8 @@
 """Making accounts and tokens. The pages, the API and the command line all come here."""
 
-import hashlib
-import secrets
-
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, make_password
 from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models, transaction
@@ -14,11 +12,9 @@ from knox.models import AuthToken
 
 from channels_core.errors import InputError
 from channels_core.specs.problems import shown
-from fadeworks.teams.models import ApiToken, SetupLink, Team, User
-
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
+from fadeworks.teams import activity
+from fadeworks.teams.link_secrets import digest, new_secret
+from fadeworks.teams.models import ApiToken, Membership, Role, SetupLink, Team, User
 
 
 @transaction.atomic
@@ -27,13 +23,13 @@ def new_setup_path() -> str | None:
     SetupLink.objects.all().delete()
     if User.objects.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX).exists():
         return None
-    secret = secrets.token_urlsafe(32)
-    SetupLink.objects.create(digest=_digest(secret))
+    secret = new_secret()
+    SetupLink.objects.create(digest=digest(secret))
     return reverse("setup", args=[secret])
 
 
 def setup_links(secret: str) -> models.QuerySet[SetupLink]:
-    return SetupLink.objects.filter(digest=_digest(secret))
+    return SetupLink.objects.filter(digest=digest(secret))
 
 
 def password_path(user: User) -> str:
@@ -42,7 +38,7 @@ def password_path(user: User) -> str:
     return reverse("set-password", args=[key, default_token_generator.make_token(user)])
 
 
-def _valid(row: models.Model, field: str, label: str) -> None:
+def check_field(row: models.Model, field: str, label: str) -> None:
     try:
         row.clean_fields(exclude=[other.name for other in row._meta.fields if other.name != field])
     except ValidationError as error:
@@ -52,17 +48,48 @@ def _valid(row: models.Model, field: str, label: str) -> None:
 
 
 @transaction.atomic
-def add_member(username: str, team_slug: str, team_name: str = "") -> User:
-    """Put a user in a team, making either if it is new. A new user has no password."""
+def add_member(username: str, team_slug: str, team_name: str = "", role: str | None = None) -> User:
+    """Put a user in a team, making either if it is new. A new user has no password.
+
+    Without a `role` a team's first member owns it, a later one edits, and an old one stays as is.
+    """
     username = User.normalize_username(username)
-    _valid(User(username=username), "username", "name")
-    _valid(Team(slug=team_slug), "slug", "team")
+    check_field(User(username=username), "username", "name")
+    check_field(Team(slug=team_slug), "slug", "team")
     user, _ = User.objects.get_or_create(
         username=username, defaults={"password": make_password(None)}
     )
     team, _ = Team.objects.get_or_create(slug=team_slug, defaults={"name": team_name or team_slug})
-    team.members.add(user)
+    usual = Role.EDITOR if team.members.exists() else Role.OWNER
+    member, new = Membership.objects.get_or_create(
+        team=team, user=user, defaults={"role": role or usual}
+    )
+    if new:
+        activity.record(team, None, "added", username, detail=f"as {member.role}")
+    elif role and role != member.role:
+        activity.record(team, None, "changed the role of", username, detail=f"to {role}")
+        member.role = role
+        member.save()
     return user
+
+
+def change_account(
+    user: User, old_password: str, new_password: str | None = None, email: str | None = None
+) -> None:
+    """A new password signs the user out of every browser; API tokens stay.
+
+    The address takes the old password too, since whoever reads its mail can set a new one.
+    """
+    if not user.check_password(old_password):
+        raise InputError.at("old_password", "is not your password")
+    if new_password is not None:
+        try:
+            validate_password(new_password, user)
+        except ValidationError as error:
+            raise InputError.at("new_password", " ".join(error.messages)) from None
+        user.set_password(new_password)
+    user.email = user.email if email is None else email
+    user.save(update_fields=["password", "email"])
 
 
 @transaction.atomic

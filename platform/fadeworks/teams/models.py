@@ -3,6 +3,7 @@ from typing import ClassVar, Self, TypeVar
 
 from django.contrib.auth.models import AbstractUser, AnonymousUser
 from django.db import models
+from django.urls import reverse
 from knox.models import AuthToken
 
 Row = TypeVar("Row", bound=models.Model)
@@ -36,17 +37,80 @@ class Team(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("team", args=[self.slug])
+
+
+class Role(models.TextChoices):
+    """Each may do all that the one before it may."""
+
+    VIEWER = "viewer"
+    EDITOR = "editor"
+    OWNER = "owner"
+
+
+class OwnedQuerySet(TeamQuerySet[Row]):
+    """Rows with a `team` of their own."""
+
+    members_path = "team__members"
+
 
 class Membership(models.Model):
     team = models.ForeignKey(Team, on_delete=models.CASCADE)
     user = models.ForeignKey(User, on_delete=models.CASCADE)
+    role = models.CharField(max_length=10, choices=Role, default=Role.OWNER)
     created_at = models.DateTimeField(auto_now_add=True)
 
+    objects = OwnedQuerySet.as_manager()
+
     class Meta:
+        ordering = ["id"]
         constraints = [models.UniqueConstraint(fields=["team", "user"], name="one_membership")]
 
     def __str__(self) -> str:
         return f"{self.user} in {self.team}"
+
+
+class Invitation(models.Model):
+    """A link that lets one person into a team. Only its hash is kept."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    team = models.ForeignKey(Team, on_delete=models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=10, choices=Role)
+    note = models.CharField(max_length=100, blank=True, help_text="Whom it is for.")
+    digest = models.CharField(max_length=64, unique=True)
+    created_by = models.ForeignKey(User, on_delete=models.CASCADE, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    expires_at = models.DateTimeField()
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.note or f"a new {self.role}"
+
+
+class Activity(models.Model):
+    """One line of a team's log. It holds names as text, so that it outlives what it tells of."""
+
+    team = models.ForeignKey(Team, on_delete=models.CASCADE, related_name="activity")
+    user = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    action = models.CharField(max_length=60)
+    subject = models.TextField()
+    path = models.CharField(max_length=200, blank=True, help_text="The subject's page.")
+    detail = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["team", "-id"], name="activity_by_team")]
+
+    def __str__(self) -> str:
+        return f"{self.action} {self.subject}"
 
 
 class ApiToken(models.Model):

@@ -1,7 +1,8 @@
 from uuid import UUID
 
-from django.db.models import QuerySet
-from django.http import FileResponse
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpResponseBase
+from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.parsers import MultiPartParser
@@ -9,10 +10,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from channels_core.analysis.catalogue import INSPECT
-from fadeworks.api.downloads import FILE_RESPONSE, AnyAccept, attachment
-from fadeworks.api.errors import Conflict, ErrorSerializer
+from fadeworks.api.downloads import RESUMABLE_RESPONSE, AnyAccept, attachment
+from fadeworks.api.errors import Conflict
+from fadeworks.api.lists import TeamFilter
 from fadeworks.api.serializers import InputSerializer, VisibleField
 from fadeworks.jobs import queue
+from fadeworks.jobs.models import Job
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Team
 from fadeworks.uploads import keeping
@@ -49,33 +52,42 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
         fields = ["id", "team", "name", "files", "inspection", "created_by", "created_at"]
 
     def get_inspection(self, upload: Upload) -> UUID | None:
-        return upload.jobs.filter(operation=INSPECT).values_list("pk", flat=True).first()
+        found: UUID | None = upload.inspection  # type: ignore[attr-defined]
+        return found
+
+
+class UploadFilter(TeamFilter):
+    search = filters.CharFilter("name", "icontains")
 
 
 class UploadViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Upload]):
     """Your teams' files. One that a job was made from cannot be deleted."""
 
     serializer_class = UploadSerializer
+    filterset_class = UploadFilter
     parser_classes = [MultiPartParser]
 
     def get_queryset(self) -> QuerySet[Upload]:
         rows = Upload.objects.visible_to(self.request.user).select_related("team", "created_by")
-        return rows.prefetch_related("files")
+        inspections = Job.objects.filter(upload=OuterRef("pk"), operation=INSPECT).values("pk")
+        return rows.prefetch_related("files").annotate(inspection=Subquery(inspections[:1]))
 
     @extend_schema(
         request=NewUploadSerializer,
-        responses={201: UploadSerializer, 400: ErrorSerializer, 413: ErrorSerializer},
+        responses={201: UploadSerializer},
     )
     def create(self, request: Request) -> Response:
         body = NewUploadSerializer.read(request)
         user = signed_in(request.user)
         upload = keeping.store_upload(body["team"], user, body["file"], body.get("name", ""))
         queue.submit(user, None, INSPECT, {}, upload=upload)
-        return Response(self.get_serializer(upload).data, status.HTTP_201_CREATED)
+        return Response(
+            self.get_serializer(self.get_queryset().get(pk=upload.pk)).data, status.HTTP_201_CREATED
+        )
 
     def perform_destroy(self, instance: Upload) -> None:
         try:
-            keeping.delete_upload(instance)
+            keeping.delete_upload(instance, signed_in(self.request.user))
         except keeping.InUse as error:
             raise Conflict(str(error)) from None
 
@@ -86,8 +98,8 @@ class OriginalViewSet(viewsets.GenericViewSet[Original]):
     def get_queryset(self) -> QuerySet[Original]:
         return Original.objects.visible_to(self.request.user)
 
-    @extend_schema(responses=FILE_RESPONSE)
-    def retrieve(self, request: Request, pk: str) -> FileResponse:
+    @extend_schema(responses=RESUMABLE_RESPONSE)
+    def retrieve(self, request: Request, pk: str) -> HttpResponseBase:
         """Download an uploaded file, byte for byte. The ETag is its SHA-256."""
         original = self.get_object()
-        return attachment(original.open(), original.name, original.sha256)
+        return attachment(request, original)

@@ -15,7 +15,9 @@ from django.db.models import ProtectedError
 from channels_core.analysis.catalogue import INSPECT
 from channels_core.errors import FadeworksError, InputError
 from channels_core.specs.problems import shown
-from fadeworks.teams.models import Team, User
+from fadeworks.teams import activity
+from fadeworks.teams.access import require
+from fadeworks.teams.models import Role, Team, User
 from fadeworks.uploads.models import Original, Upload
 
 
@@ -37,6 +39,7 @@ def _store(upload: Upload, file: "UploadedFile[Any]") -> Original:
 def store_upload(
     team: Team, user: User, files: "Sequence[UploadedFile[Any]]", name: str = ""
 ) -> Upload:
+    require(user, team, Role.EDITOR)
     names = sorted(str(file.name) for file in files)
     if not names or len(set(names)) < len(names):
         raise InputError.at("file", f"got {shown(names)}; allowed: one or more, named apart")
@@ -49,6 +52,7 @@ def store_upload(
             upload = Upload.objects.create(team=team, name=name or names[0], created_by=user)
             originals.extend(_store(upload, file) for file in files)
             Original.objects.bulk_create(originals)
+            activity.record(team, user, "uploaded", upload)
     except OSError as error:
         for original in originals:
             storages[original.storage].delete(original.key)
@@ -59,7 +63,9 @@ def store_upload(
 
 
 @transaction.atomic
-def delete_upload(upload: Upload) -> None:
+def delete_upload(upload: Upload, user: User) -> None:
+    require(user, upload.team, Role.EDITOR)
+    activity.record(upload.team, user, "deleted the upload", upload.name)
     originals = list(upload.files.all())
     previews = upload.jobs.filter(operation=INSPECT)
     leftovers = [artifact.file for job in previews for artifact in job.artifacts.all()]

@@ -4,12 +4,14 @@ import shutil
 from collections.abc import Callable
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
+
+from fadeworks.api.errors import refusal
 
 View = Callable[[HttpRequest], HttpResponse]
 
 
-def _refusal(size: int) -> tuple[int, str] | None:
+def _reason(size: int) -> tuple[int, str] | None:
     if size > settings.LARGEST_UPLOAD_BYTES:
         limit = settings.LARGEST_UPLOAD_BYTES
         return 413, f"The upload has {size} bytes; allowed: up to {limit} ({limit / 2**30:g} GiB)."
@@ -23,12 +25,7 @@ def _refusal(size: int) -> tuple[int, str] | None:
 def limit_uploads(respond: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         length = request.META.get("CONTENT_LENGTH") or ""
-        refusal = _refusal(int(length[:30])) if length.isdecimal() else None
-        if refusal is None:
-            return respond(request)
-        status, reason = refusal
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": reason, "errors": []}, status=status)
-        return HttpResponse(reason, status=status, content_type="text/plain")
+        reason = _reason(int(length[:30])) if length.isdecimal() else None
+        return refusal(request, *reason) if reason else respond(request)
 
     return middleware

@@ -5,13 +5,9 @@ from django.core.files.storage import storages
 from django.db import models
 from django.urls import reverse
 
-from fadeworks.teams.models import Team, TeamQuerySet, User
+from fadeworks.teams.models import OwnedQuerySet, Team, TeamQuerySet, User
 
 NAME_LENGTH = 255
-
-
-class UploadQuerySet(TeamQuerySet["Upload"]):
-    members_path = "team__members"
 
 
 class Upload(models.Model):
@@ -23,7 +19,7 @@ class Upload(models.Model):
     created_by = models.ForeignKey(User, on_delete=models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
-    objects = UploadQuerySet.as_manager()
+    objects = OwnedQuerySet.as_manager()
 
     class Meta:
         ordering = ["-created_at"]

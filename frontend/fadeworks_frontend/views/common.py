@@ -1,0 +1,78 @@
+"""What several pages share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from channels_core.errors import InputError
+from channels_core.report import Report
+from fadeworks.api.downloads import csv_attachment
+from fadeworks_frontend.figures import figures
+
+_PAGE_SIZE = 25
+
+
+def page_of(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:
+    return Paginator(rows, _PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def whole_number(text: str | None) -> int | None:
+    """From a query or a hidden field, where only a made-up address holds anything else."""
+    if text and not (text.isascii() and text.isdecimal() and len(text) < 10):
+        raise Http404
+    return int(text) if text else None
+
+
+@contextmanager
+def or_not_found() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise Http404 from None
+
+
+@contextmanager
+def or_message(request: HttpRequest) -> Iterator[None]:
+    """A refusal ends the block, and shows on the next page."""
+    try:
+        yield
+    except InputError as error:
+        messages.error(request, f"Not done: {error}.")
+
+
+@contextmanager
+def or_form_errors(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            known = problem.field in form.fields
+            form.add_error(
+                problem.field if known else None, problem.message if known else str(problem)
+            )
+
+
+def show_link(request: HttpRequest, about: str, path: str) -> None:
+    messages.success(request, f"{about} Copy it now; it cannot be shown again.")
+    messages.success(request, request.build_absolute_uri(path), extra_tags="link")
+
+
+def dashboard(
+    request: HttpRequest, template: str, context: dict[str, Any], *reports: Report | None
+) -> HttpResponse:
+    """A page with these reports' plots. `?plot=NAME` and `?table=NAME` give one as CSV, whole."""
+    shown = [report for report in reports if report]
+    if "plot" not in request.GET and "table" not in request.GET:
+        return render(request, template, context | {"figures": figures(*shown)})
+    sheets = [p.to_sheet() for r in shown for p in r.plots if p.name == request.GET.get("plot")]
+    sheets += [t for r in shown for t in r.tables if t.name == request.GET.get("table")]
+    if not sheets:
+        raise Http404
+    return csv_attachment(sheets[0])

@@ -1,0 +1,248 @@
+"""A small client of the REST API: submit, wait and download. It needs neither Django nor Numba.
+
+client = Client("https://fadeworks.example.org")  # reads FADEWORKS_TOKEN
+job = client.wait(client.submit("bundle", scenario=SCENARIO_ID))
+client.download(job, "out")
+"""
+
+import hashlib
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+from requests_toolbelt import MultipartEncoder
+
+from channels_core.errors import FadeworksError, InputError
+
+Json = dict[str, Any]
+_API = "/api/v1/"
+_PASSING = (429, 502, 503, 504)  # answers that a later try may better
+_TIMEOUT_S = (10, 300)  # to connect, and between bytes
+_BROKEN = (requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError)
+
+
+class Refused(InputError):
+    """The server's reason, with the HTTP `status` and the `errors` by field."""
+
+    def __init__(self, status: int, body: Json) -> None:
+        super().__init__(str(body["detail"]))
+        self.status, self.errors = status, body.get("errors", [])
+
+
+class JobFailed(FadeworksError):
+    def __init__(self, job: Json) -> None:
+        super().__init__(
+            f"job {job['id']} {job['status']}{': ' * bool(job['error'])}{job['error']}"
+        )
+        self.job = job
+
+
+def _failure(response: requests.Response) -> FadeworksError:
+    try:
+        body = response.json()
+    except ValueError:
+        body = None
+    if 400 <= response.status_code < 500 and isinstance(body, dict) and "detail" in body:
+        return Refused(response.status_code, body)
+    moved = f" and points to {response.headers['Location']}" if response.is_redirect else ""
+    return FadeworksError(
+        f"{response.url} answered {response.status_code} {response.reason}{moved}"
+    )
+
+
+def _id(thing: Json | str) -> str:
+    return thing if isinstance(thing, str) else str(thing["id"])
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Client:
+    """By default the server is FADEWORKS_URL and the token FADEWORKS_TOKEN.
+
+    Whatever is safe to repeat is tried again for `patience_s` while the server is away.
+    """
+
+    def __init__(
+        self, server: str | None = None, token: str | None = None, patience_s: float = 60
+    ) -> None:
+        server = server or os.environ.get("FADEWORKS_URL", "")
+        token = (token or os.environ.get("FADEWORKS_TOKEN", "")).strip()
+        if not server.startswith(("http://", "https://")):
+            found = f"got {server}" if server else "missing"
+            raise InputError.at(
+                "server", f"{found}; give its http(s) address, or set FADEWORKS_URL"
+            )
+        if not (token.isascii() and token.isprintable() and token):
+            raise InputError.at(
+                "token", "missing; set FADEWORKS_TOKEN to one from the Account page"
+            )
+        self.server, self._patience_s = server.rstrip("/").removesuffix(_API[:-1]), patience_s
+        self._token, self._session = token, requests.Session()
+        self._session.auth = self._sign  # as a plain header, a .netrc file would replace it
+
+    def _sign(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        return request
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._session.close()
+
+    def _tries(self) -> Iterator[None]:
+        deadline, pause = time.monotonic() + self._patience_s, 0.25
+        yield
+        while time.monotonic() + pause < deadline:
+            time.sleep(pause)
+            pause = min(2 * pause, 8)
+            yield
+
+    def request(self, method: str, path: str, **options: Any) -> requests.Response:
+        """Any route, such as "scenarios/". Options go to `requests`."""
+        repeatable = method == "GET" or "Idempotency-Key" in options.get("headers", {})
+        # Of an address from the server only the path is used, so the token goes nowhere else.
+        url = (
+            self.server
+            + _API
+            + urlsplit(path)._replace(scheme="", netloc="").geturl().split(_API)[-1]
+        )
+        for _ in self._tries():
+            try:
+                response = self._session.request(
+                    method, url, timeout=_TIMEOUT_S, allow_redirects=False, **options
+                )
+            except requests.RequestException as error:
+                failure = FadeworksError(f"no answer from {self.server}: {error}")
+                passing = isinstance(error, _BROKEN) and not isinstance(
+                    error, requests.exceptions.SSLError
+                )
+            else:
+                if response.status_code < 300:
+                    return response
+                failure, passing = _failure(response), response.status_code in _PASSING
+            if not (passing and repeatable):
+                break
+        raise failure
+
+    def get(self, path: str, **query: Any) -> Json:
+        found: Json = self.request("GET", path, params=query).json()
+        return found
+
+    def list(self, path: str, **query: Any) -> Iterator[Json]:
+        """Every entry of a list such as "jobs/", page after page."""
+        page = self.get(path, **query)
+        yield from page["results"]
+        while page["next"]:
+            page = self.get(page["next"])
+            yield from page["results"]
+
+    def post(self, path: str, key: str | None = None, **body: Any) -> Json:
+        given = {name: value for name, value in body.items() if value is not None}
+        headers = {"Idempotency-Key": key} if key else {}
+        made: Json = self.request("POST", path, json=given, headers=headers).json()
+        return made
+
+    def create_scenario(self, team: str, name: str, document: Json, **more: Any) -> Json:
+        return self.post("scenarios/", team=team, name=name, document=document, **more)
+
+    def upload(self, team: str, *paths: str | Path) -> Json:
+        """Files that belong together. They are streamed, whatever their size."""
+        with ExitStack() as stack:
+            files = [("file", (Path(p).name, stack.enter_context(open(p, "rb")))) for p in paths]
+            body = MultipartEncoder([("team", team), *files])
+            headers = {"Content-Type": body.content_type}
+            made: Json = self.request("POST", "uploads/", data=body, headers=headers).json()
+        return made
+
+    def submit(
+        self,
+        operation: str = "simulate",
+        scenario: Json | str | None = None,
+        upload: Json | str | None = None,
+        key: str | None = None,
+        **options: Any,
+    ) -> Json:
+        """Options are `revision`, `seed`, `changes` and `settings`. One `key` makes one job."""
+        inputs = {"scenario": scenario and _id(scenario), "upload": upload and _id(upload)}
+        return self.post(
+            "jobs/", key or str(uuid.uuid4()), operation=operation, **inputs, **options
+        )
+
+    def sweep(
+        self, scenario: Json | str, parameters: Mapping[str, Sequence[Any]], **options: Any
+    ) -> Json:
+        """Options are `seeds`, `operation`, `revision` and `settings`."""
+        grid = {path: [*values] for path, values in parameters.items()}
+        return self.post(
+            "sweeps/", str(uuid.uuid4()), scenario=_id(scenario), parameters=grid, **options
+        )
+
+    def wait(
+        self,
+        job: Json | str,
+        timeout_s: float | None = None,
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> Json:
+        """The job, or the sweep, once it has ended. Raises JobFailed if a job has no result.
+
+        A job whose checks failed has a result: see its `verdict`.
+        """
+        route = "sweeps" if isinstance(job, dict) and "counts" in job else "jobs"
+        began, pause = time.monotonic(), 0.05
+        while (now := self.get(f"{route}/{_id(job)}/"))["status"] in ("queued", "running"):
+            if timeout_s is not None and time.monotonic() - began > timeout_s:
+                raise TimeoutError(f"{now['id']} is still {now['status']} after {timeout_s:g} s")
+            progress(now["progress"])
+            time.sleep(pause := min(1.5 * pause, 1))
+        if now["status"] in ("failed", "cancelled"):
+            raise JobFailed(now)
+        return now
+
+    def report(self, job: Json | str) -> Json:
+        route = "sweeps" if isinstance(job, dict) and "counts" in job else "jobs"
+        return self.get(f"{route}/{_id(job)}/report/")
+
+    def download(self, job: Json | str, directory: str | Path, *names: str) -> Sequence[Path]:
+        """The named artifacts, or all. Each resumes where it broke off, and is checked."""
+        now = self.get(f"jobs/{_id(job)}/")
+        artifacts = {each["name"]: each for each in now["artifacts"]}
+        if not artifacts or set(names) - set(artifacts):
+            has = ", ".join(artifacts) or f"no files, as its status is {now['status']}"
+            raise InputError(f"job {now['id']} has {has}")
+        Path(directory).mkdir(parents=True, exist_ok=True)
+        return [
+            self._fetch(artifacts[n], Path(directory, Path(n).name)) for n in names or artifacts
+        ]
+
+    def _fetch(self, artifact: Json, path: Path) -> Path:
+        """A file gets its name only once it is whole and right."""
+        partial = path.with_name(f"{path.name}.{artifact['sha256'][:12]}.partial")
+        partial.touch()
+        for _ in self._tries():
+            if (have := partial.stat().st_size) >= artifact["size"]:
+                break
+            headers = {"Range": f"bytes={have}-"} if have else {}
+            with (
+                suppress(*_BROKEN),
+                self.request("GET", artifact["url"], headers=headers, stream=True) as response,
+                partial.open("ab" if response.status_code == 206 else "wb") as file,
+            ):
+                file.writelines(response.iter_content(2**16))
+            if partial.stat().st_size >= artifact["size"]:
+                break
+        else:
+            raise FadeworksError(f"the download of {path.name} broke off; try again to resume it")
+        if _sha256(partial) != artifact["sha256"]:
+            partial.unlink()
+            raise FadeworksError(f"{path.name} arrived with another SHA-256, and was discarded")
+        return partial.replace(path)

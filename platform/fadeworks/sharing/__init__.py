@@ -1,0 +1,1 @@
+"""Read-only links to one scenario or one result, for people without an account."""
