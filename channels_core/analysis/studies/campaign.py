@@ -77,15 +77,22 @@ def read_campaign(
         )
     if tables:
         (traces, origin_s), kind = of_path_table(tables[0], settings), "CLEAN result"
+        findings.notes.append(
+            "A trace with no path, or a file that CLEAN left out, has no row in its table. Where "
+            "the order of the traces gives their places, check their count."
+        )
     else:
-        transformer = Transformer(inputs, settings, findings)
+        transformer = Transformer(inputs, settings)
         traces = load_traces(
             inputs.files,
             settings,
             transformer,
             lambda share: inputs.progress(READING_SHARE * share),
         )
-        origin_s, kind = transformer.origin_s, transformer.kind
+        kind, converter = transformer.usual()
+        origin_s = converter.origin_s
+        findings.warnings += converter.findings.warnings
+        findings.notes += converter.findings.notes
     findings.warnings[:0] = traces.warnings
     regions, rule = split(traces, settings, by_group)
     if silent := {row for row, values in enumerate(traces.values) if not values.any()}:

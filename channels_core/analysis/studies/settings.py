@@ -38,6 +38,12 @@ class StudySettings(ReadSettings, title="Every campaign study"):
         gt=0,
         le=1e13,
     )
+    zero_frequency: Literal["auto", "centre", "first"] = field(
+        "auto",
+        title="Zero frequency is the band's",
+        help="Of complex records with no template: first for the plain inverse FFT of a sweep. "
+        "auto takes that where the spectrum breaks at zero.",
+    )
     threshold_db: Real = field(
         30.0,
         title="Threshold under the peak",

@@ -1,5 +1,7 @@
 """Sweeps, impulse responses, waveforms and CLEAN's paths, all as frequency responses."""
 
+import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -19,11 +21,12 @@ from channels_core.measurements import limits
 from channels_core.measurements.campaign import cell_texts, label_columns, places_of
 from channels_core.measurements.even import evenly
 from channels_core.measurements.names import POWER_UNITS, TIME_UNITS
-from channels_core.measurements.records import Table, Traces, Values
+from channels_core.measurements.records import Place, Table, Traces, Values, listed
 from channels_core.report import figure
 
 FEWEST_POINTS = 16
 _ROW = 64
+_NEIGHBOURS, _BREAK = 8, 4
 
 
 def of_paths(delays_s: Floats, gains: Complexes, frequencies_hz: Floats) -> Complexes:
@@ -71,18 +74,28 @@ def _divided(values: Values, by: Values, setting: str, warnings: list[str]) -> V
     return np.asarray(values / by)
 
 
-class Transformer:
-    """Turns one file after another into responses. The first settles the band and the template."""
+def _breaks_at_zero(records: Values) -> bool:
+    """Whether a band's two ends meet at zero frequency, as in the plain inverse FFT of a sweep."""
+    spectra = fft.fft(records / (np.abs(records).max() or 1))
+    before = np.roll(spectra, 1, axis=1)
+    turn = np.exp(1j * np.angle(np.sum(spectra * before.conj(), axis=1, keepdims=True)))
+    jumps = np.sum(np.abs(spectra - turn * before) ** 2, axis=0)
+    others = np.r_[1 : _NEIGHBOURS + 1, -_NEIGHBOURS:0, (jumps.size + 1) // 2]
+    return bool(jumps[0] > _BREAK * max(jumps[others].max(), 1e-3 * jumps.mean(), 1e-20))
 
-    def __init__(self, inputs: Inputs, settings: StudySettings, findings: Findings) -> None:
-        self._inputs, self._settings, self._findings = inputs, settings, findings
-        self._reference = inputs.other("reference", settings) if settings.reference else None
+
+class Converter:
+    """Turns files of one kind into responses. The first settles the band and the template."""
+
+    def __init__(self, inputs: Inputs, settings: StudySettings, reference: Traces | None) -> None:
+        self._inputs, self._settings, self._reference = inputs, settings, reference
+        self.findings = Findings()
+        self._from_zero = False
         self._template: Template | None = None
         self._usual_hz: tuple[float, float] | None = None
         self.origin_s = 0.0  # the earliest delay that the records hold
-        self.kind = ""
 
-    def _of_sweeps(self, traces: Traces, frequencies_hz: Floats) -> tuple[Floats, Values]:
+    def of_sweeps(self, traces: Traces, frequencies_hz: Floats) -> tuple[Floats, Values]:
         settings = self._settings
         if settings.template:
             raise InputError.at("template", "given, but sweeps take a reference")
@@ -99,33 +112,50 @@ class Transformer:
             values = _divided(values, by, "reference", traces.warnings)
         return frequencies_hz, values
 
+    def _settle_zero(self, records: Values) -> None:
+        self._from_zero = self._settings.zero_frequency == "first"
+        if self._settings.zero_frequency == "auto" and _breaks_at_zero(records):
+            self._from_zero = True
+            self.findings.warnings.append(
+                "The records' spectrum breaks at zero, so they are taken to be the plain inverse "
+                "FFT of a sweep, and carrier_hz to be its first frequency: see zero_frequency."
+            )
+
     def _prepare(self, traces: Traces, times_s: Floats, records: Values) -> tuple[float, float]:
         settings, spacing_s = self._settings, float(times_s[1] - times_s[0])
         if settings.template:
             cleaning = CleanSettings.parse(
                 settings.model_dump(include=set(CleanSettings.model_fields) - {"threshold_db"})
             )
-            self._template = template_of(self._inputs, traces, times_s, cleaning, self._findings)
+            self._template = template_of(self._inputs, traces, times_s, cleaning, self.findings)
             self._cleaner = Cleaner(
                 self._template.samples, np.iscomplexobj(records), spacing_s, cleaning
             )
         elif traces.kind == "waveform" or np.isrealobj(records):
-            self._findings.warnings.append(
+            self.findings.warnings.append(
                 "With no template, the pulse and the antennas count as a part of the channel."
             )
         self.origin_s = float(times_s[0]) - (self._template.origin_s if self._template else 0)
-        usual = occupied_band(
-            self._template.samples[None] if self._template else records, spacing_s
-        )
+        if np.iscomplexobj(records) and not self._template:
+            self._settle_zero(records)
+        elif settings.zero_frequency == "first":
+            raise InputError.at("zero_frequency", "is only for complex records with no template")
+        if self._from_zero:
+            centred = records * (-1) ** np.arange(times_s.size)
+            usual = 0.0, occupied_band(centred, spacing_s)[1] + 0.5 / spacing_s
+        else:
+            usual = occupied_band(
+                self._template.samples[None] if self._template else records, spacing_s
+            )
         if settings.band_start_hz is None or settings.band_stop_hz is None:
             low, high = (figure(each + (settings.carrier_hz or 0), "Hz", 3) for each in usual)
-            self._findings.notes.append(
+            self.findings.notes.append(
                 f"The {'template has its' if self._template else 'first records have their'} power "
                 f"from {low} to {high}: see band_start_hz and band_stop_hz."
             )
         return usual
 
-    def _of_records(self, traces: Traces, times_s: Floats) -> tuple[Floats, Values]:
+    def of_records(self, traces: Traces, times_s: Floats) -> tuple[Floats, Values]:
         settings, spacing_s, real = (
             self._settings,
             times_s[1] - times_s[0],
@@ -139,11 +169,9 @@ class Transformer:
         if traces.kind == "waveform":
             records = np.array([without_offset(each) for each in records])
         self._usual_hz = self._usual_hz or self._prepare(traces, times_s, records)
-        every = (
-            fft.rfftfreq(times_s.size, spacing_s)
-            if real
-            else fft.fftshift(fft.fftfreq(times_s.size, spacing_s))
-        )
+        below = 0 if real or self._from_zero else times_s.size // 2
+        count = times_s.size // 2 + 1 if real else times_s.size
+        every = np.arange(-below, count - below) / (times_s.size * spacing_s)
         inside = _inside(every, _band(self._usual_hz, settings), settings)
         frequencies_hz, template = every[inside], self._template
         start_s = times_s[0] - (template.origin_s if template else 0)
@@ -154,7 +182,9 @@ class Transformer:
                 for p in found
             ]
             return frequencies_hz, np.array(rows)
-        spectra = (fft.rfft(records) if real else fft.fftshift(fft.fft(records), axes=1))[:, inside]
+        spectra = (fft.rfft(records) if real else np.roll(fft.fft(records), below, axis=1))[
+            :, inside
+        ]
         if template:
             ends = [frequencies_hz[0], frequencies_hz[-1]]
             by = signal.zoom_fft(
@@ -162,6 +192,21 @@ class Transformer:
             )
             spectra = _divided(spectra, by, "template", traces.warnings)
         return frequencies_hz, spectra * np.exp(-2j * np.pi * frequencies_hz * start_s)
+
+
+class Transformer:
+    """Keeps kinds, units and spacings apart, so that a stray file settles nothing for the rest."""
+
+    def __init__(self, inputs: Inputs, settings: StudySettings) -> None:
+        self._inputs, self._settings = inputs, settings
+        self._reference = inputs.other("reference", settings) if settings.reference else None
+        self._converters: dict[tuple[str, str, bool, float], Converter] = {}
+        self._files = Counter[tuple[str, str, bool, float]]()
+
+    def usual(self) -> tuple[str, Converter]:
+        """The kind of most files, and their converter."""
+        key = self._files.most_common(1)[0][0]
+        return key[0].replace("_", " "), self._converters[key]
 
     def __call__(self, traces: Traces) -> Traces:
         if traces.value_question:
@@ -181,14 +226,22 @@ class Transformer:
             or magnitudes
         ):
             raise InputError("holds levels with no phase; allowed: complex values, or a waveform")
-        self.kind = traces.kind.replace("_", " ")
-        frequencies_hz, values = (self._of_sweeps if traces.kind == "sweep" else self._of_records)(
+        sort, step = (traces.kind, traces.unit, real), float(axis[1] - axis[0])
+        key = next(
+            (k for k in self._converters if k[:3] == sort and abs(k[3] / step - 1) < 1e-3),
+            (*sort, step),
+        )
+        own = self._converters.setdefault(
+            key, Converter(self._inputs, self._settings, self._reference)
+        )
+        frequencies_hz, values = (own.of_sweeps if traces.kind == "sweep" else own.of_records)(
             traces, axis
         )
         if not 0 < np.abs(values).max() < 1e15:
             raise InputError("holds no signal within the band, or values over 1e15")
+        self._files[key] += 1
         return replace(
-            traces, axis=frequencies_hz, values=values.astype(np.complex64), kind="sweep", unit=""
+            traces, axis=frequencies_hz, values=values.astype(np.complex64), kind="sweep"
         )
 
 
@@ -234,12 +287,24 @@ def of_path_table(table: Table, settings: StudySettings) -> tuple[Traces, float]
         np.argsort(firsts),
         list(table.warnings),
     )
+    absent: dict[int, tuple[str, Place]] = {}
+    if all(re.fullmatch(r"0|[1-9]\d{0,4}", name, re.ASCII) for name in names):
+        # CLEAN numbers an array's rows from 0, and one with no path has no row in the table.
+        numbers = names.astype(int)
+        order = np.argsort(numbers)
+        if (missing := np.setdiff1d(np.arange(numbers.max()), numbers).tolist()) and 0 in numbers:
+            warnings.append(f"Left out, with no path in the table: {listed(missing)}.")
+            absent = dict.fromkeys(missing, ("", Place()))
     values = [
         of_paths(delays_s[index == k], gains[index == k], frequencies_hz).astype(np.complex64)
         for k in order
     ]
     places = places_of(table, warnings) if label_columns(table) else []
     own = [places[row] for row in firsts[order]] if places else []
+    if own and absent:
+        # Each takes the labels of the trace before it.
+        before = np.searchsorted(numbers[order], list(absent)) - 1
+        absent = {number: ("", own[k]) for number, k in zip(absent, before, strict=True)}
     traces = Traces(
         "paths",
         "sweep",
@@ -248,5 +313,6 @@ def of_path_table(table: Table, settings: StudySettings) -> tuple[Traces, float]
         frequencies_hz,
         places=own,
         warnings=warnings,
+        absent=absent,
     )
     return traces, float(delays_s.min()) - 8 / (high - low)

@@ -1,0 +1,75 @@
+"""Campaigns that could give a plausible wrong number."""
+
+import numpy as np
+import pytest
+
+from tests.support.campaigns import circle, diffuse, gaussian, noisy, sweeps, wandering, waves
+from tests.support.measurements import Analysed, npz, sample
+
+HERTZ = np.linspace(3e9, 4e9, 401)
+CIRCLE = {"array": "circular", "radius_m": 0.3}
+
+
+def test_the_authors_impulse_responses_agree_with_their_sweeps():
+    swept = sample("channel-sweep/indoor_60ghz_4x4_ctf.mat")
+    expected = Analysed("frequency-dependence", swept, start_hz=55e9, stop_hz=65e9)
+    records = sample("cir/indoor_60ghz_4x4_cir.mat")
+    found = Analysed("frequency-dependence", records, spacing_s=1 / 10.01e9, carrier_hz=55e9)
+    assert "zero_frequency" in found.said
+    for column in ("centre_hz", "mean_gain_db", "maxima_mean_s"):
+        assert found.table("bands")[column] == pytest.approx(
+            expected.table("bands")[column], rel=0.02
+        )
+
+
+@pytest.mark.parametrize(
+    ("first", "settings"), [(True, {}), (True, {"zero_frequency": "first"}), (False, {})]
+)
+def test_an_inverse_fft_is_read_with_or_without_its_shift(first, settings):
+    rng = np.random.default_rng(0)
+    responses = noisy(rng, diffuse(rng, HERTZ, 4, 5e-9, 20.3e-9), 40)
+    records = np.fft.ifft(responses if first else np.fft.ifftshift(responses, axes=1))
+    files = npz(delay_s=np.arange(401) / 1.0025e9, cir=records)
+    found = Analysed("large-scale", files, carrier_hz=3e9 if first else 3.5e9, **settings)
+    expected = Analysed("large-scale", sweeps(HERTZ, responses))
+    assert found["rms_delay_spread_s"] == pytest.approx(expected["rms_delay_spread_s"], rel=0.01)
+    assert ("zero_frequency" in found.said) == (first and not settings)
+
+
+def test_a_stray_first_file_does_not_settle_the_template():
+    def record(name, spacing_s, count, delay_s):
+        times = np.arange(count) * spacing_s
+        at = times - delay_s - 1e-9
+        pulse = np.exp(-((at / 0.2e-9) ** 2) / 2) * np.cos(8e9 * np.pi * at)
+        return npz(name, time_s=times, waveform=pulse)
+
+    files = record("pulse.npz", 50e-12, 41, 0)
+    for number in (1, 2, 3):
+        files |= record(f"p{number}.npz", 50e-12, 1000, number * 5e-9)
+    found = Analysed(
+        "large-scale", record("p0.npz", 25e-12, 1500, 5e-9) | files, template="pulse.npz"
+    )
+    assert "Left out: p0.npz" in found.said
+    assert found.table("positions")["loss_db"] == pytest.approx([0, 0, 0], abs=0.05)
+
+
+def test_an_element_with_no_path_keeps_the_others_in_their_places():
+    lines = ["trace,delay_s,level_db,phase_deg,band_start_hz,band_stop_hz"]
+    for number, point in enumerate(circle(24, 0.15)):
+        delay_s = 50e-9 - (point * np.exp(-2j)).real / 299792458
+        lines += [f"{number},{delay_s},0,0,1.5e9,1.6e9"] * (number not in (3, 4))
+    table = "\n".join(lines[:1] + lines[:0:-1])
+    found = Analysed("angles", {"paths.csv": table}, array="circular", radius_m=0.15)
+    assert found["peak_angle_deg"] == pytest.approx(np.degrees(2), abs=0.1)
+    assert "no path in the table: 3, 4" in found.said
+
+
+def test_a_file_in_another_unit_is_left_out():
+    times = np.arange(1000) * 0.05
+    wave = np.exp(-(((times - 5) / 0.2) ** 2) / 2) * np.cos(8 * np.pi * times)
+    files = {
+        f"p{number}.csv": f"time (ns),voltage ({unit})\n"
+        + "\n".join(f"{t:.2f},{scale * v:.6f}" for t, v in zip(times, wave, strict=True))
+        for number, (unit, scale) in enumerate([("V", 1), ("mV", 1000), ("V", 1)])
+    }
+    assert np.ptp(Analysed("large-scale", files).table("positions")["loss_db"]) < 0.01
