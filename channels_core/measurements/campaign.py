@@ -5,7 +5,7 @@ import numpy as np
 from channels_core.arrays import Floats
 from channels_core.errors import InputError
 from channels_core.measurements.names import DISTANCE_UNITS, PLACE_NAMES
-from channels_core.measurements.records import Column, Place, Table, printable
+from channels_core.measurements.records import Column, Place, Table, lines_warning, printable
 from channels_core.specs.problems import shown
 
 _FLAGS = {
@@ -14,6 +14,7 @@ _FLAGS = {
     "": None,
 }
 _EARTH_RADIUS_M = 6.371e6
+_X, _Y = "^(pos |position )?x$", "^(pos |position )?y$"
 
 
 def cell_texts(column: Column) -> list[str]:
@@ -55,7 +56,7 @@ def coordinates_m(table: Table) -> Floats | None:
         return _EARTH_RADIUS_M * np.column_stack(
             [longitude * np.cos(np.nanmean(latitude)), latitude]
         )
-    x, y = first("^(pos |position )?x$"), first("^(pos |position )?y$")
+    x, y = first(_X), first(_Y)
     if x and y and x.unit in DISTANCE_UNITS:
         return np.column_stack([c.values.real * DISTANCE_UNITS.get(c.unit, 1) for c in (x, y)])
     return None
@@ -64,6 +65,21 @@ def coordinates_m(table: Table) -> Floats | None:
 def label_columns(table: Table) -> int:
     named = sum(bool(table.matching(pattern)) for pattern in PLACE_NAMES.values())
     return named + 2 * (coordinates_m(table) is not None)
+
+
+def _points_m(table: Table, warnings: list[str]) -> Floats | None:
+    xy, columns = coordinates_m(table), [c for name in (_X, _Y) for c in table.matching(name)[:1]]
+    if len(columns) < 2 or not any(any(cell_texts(each)) for each in columns):
+        return xy
+    if xy is None:
+        warnings.append(
+            "The columns x and y are not used. They need numbers and a unit, as in x (m)."
+        )
+    elif columns[1].unit not in DISTANCE_UNITS and columns[0].unit in DISTANCE_UNITS:
+        raise InputError(f"{columns[1].name} needs a unit; allowed: {', '.join(DISTANCE_UNITS)}")
+    elif (unplaced := ~np.isfinite(xy).all(axis=1)).any():
+        warnings.append(lines_warning("gave no x and y", table.lines[unplaced].tolist()))
+    return xy
 
 
 def places_of(table: Table, warnings: list[str]) -> list[Place]:
@@ -79,7 +95,7 @@ def places_of(table: Table, warnings: list[str]) -> list[Place]:
     distances = (
         _metres(found["distance"][0], table, warnings) if found["distance"] else [None] * len(flags)
     )
-    xy = coordinates_m(table)
+    xy = _points_m(table, warnings)
     points = (
         [None] * len(flags)
         if xy is None

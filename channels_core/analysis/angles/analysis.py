@@ -5,6 +5,7 @@ from functools import partial
 from typing import Self
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from channels_core.analysis.angles import music
 from channels_core.analysis.angles.arrays import Array, ArraySettings
@@ -218,6 +219,19 @@ def _describe(
     )
 
 
+def _wrap_warning(campaign: Campaign, region: Region, found: Found) -> list[str]:
+    period_s = 1 / campaign.step_hz
+    doubtful = (
+        np.ptp(found.delays_s) > 0.4 * period_s
+        or found.delays_s[0] < campaign.origin_s - 1 / found.width_hz
+        or region.distance_m / speed_of_light > campaign.origin_s + period_s
+    )
+    return [
+        f"Delays repeat every {figure(period_s, 's', 3)}, so a path may be that much later than "
+        "it is given. A finer step in frequency, or a longer record, would tell."
+    ] * bool(doubtful)
+
+
 def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
     findings = Findings()
     campaign = read_campaign(inputs, settings, findings)
@@ -229,7 +243,7 @@ def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
         Array.of(regions[shown], settings).remarks(campaign.frequencies_hz)
     rows: list[list[object]] = []
     summaries: list[list[object]] = []
-    basis = None
+    basis, wraps = None, list[str]()
     for index, region in enumerate(regions):
         found = Found.of(campaign, region, settings, inputs, 0.1 + 0.9 * index / len(regions))
         if found is None:
@@ -238,6 +252,7 @@ def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
                 f"could hear."
             )
             continue
+        wraps = wraps or _wrap_warning(campaign, region, found)
         degrees = np.degrees(found.azimuths) if settings.array else [None] * found.powers.size
         rows += [
             [region.name, *each]
@@ -259,6 +274,7 @@ def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
                 delays_s=found.delays_s.tolist(),
                 powers=(found.powers / found.powers.sum()).tolist(),
             )
+    findings.warnings += wraps
     if basis is None:
         findings.measure("paths", "Paths", 0)
         findings.measure("peak_delay_s", "Delay of the strongest", np.nan, "s")

@@ -92,7 +92,7 @@ def _measured(
             names.append(region.name)
             ranges_db.pop()
         else:
-            rows.append(powers.astype(np.float32))
+            rows.append((powers / powers.max(axis=1, keepdims=True)).astype(np.float32))
     if names:
         findings.warnings.append(
             f"Left out, with under {_LEAST_RANGE_DB} dB over the noise: {listed(names)}."
@@ -241,11 +241,12 @@ def clusters(inputs: Inputs, settings: ClusterSettings) -> Outcome:
     losses_db = np.array(
         [-float(power_decibels(np.mean(np.abs(campaign.of(r)) ** 2))) for r in regions]
     )
-    shadowing_db = float(
-        Trend.of(
-            power_decibels(np.array([r.distance_m for r in regions])), losses_db
-        ).residuals.std()
-    )
+    trend = Trend.of(power_decibels(np.array([r.distance_m for r in regions])), losses_db)
+    shadowing_db = trend.deviation
+    if trend.slope is None:
+        findings.notes.append(
+            "No trend with distance is removed, so path loss counts as shadowing."
+        )
     findings.measure("shadowing_db", "Shadowing", shadowing_db, "dB")
     matches = {"Saleh-Valenzuela": clustered, "Cabin": cabin}
     for name, (label, match) in zip(("misfit", "cabin_misfit"), matches.items(), strict=True):

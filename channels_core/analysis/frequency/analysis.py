@@ -16,8 +16,8 @@ from channels_core.analysis.studies.campaign import (
     wide_region_warning,
 )
 from channels_core.analysis.studies.profiles import (
+    Doubts,
     Profiles,
-    noise_warning,
     quiet_start_s,
     spreads_s,
 )
@@ -161,9 +161,10 @@ class _Directions:
         rows = np.array(self._rows)
         centres, index = np.unique(rows[:, 0], return_inverse=True)
         known = np.isfinite(rows[:, 1])
+        counts = np.bincount(index[known], minlength=centres.size)
         means = [
             np.bincount(index[known], column[known], centres.size)
-            / np.maximum(np.bincount(index[known], minlength=centres.size), 1)
+            / np.where(counts, counts, np.nan)
             for column in rows.T[2:]
         ]
         findings.measure("rms_spread_deg", "Mean RMS angular spread", means[2].mean(), "deg")
@@ -204,7 +205,10 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
     campaign = read_campaign(inputs, settings, findings)
     (centres_hz, width_hz, widths_hz), regions = _bands(campaign, settings), campaign.regions
     margins, directions = Margins(campaign, widths_hz, centres_hz, width_hz), _Directions(settings)
-    laws, ranges_db = Laws(centres_hz, settings.delay_bins, settings.significance), []
+    laws, doubts = (
+        Laws(centres_hz, settings.delay_bins, settings.significance),
+        Doubts(settings.threshold_db),
+    )
     resolving_hz = [each for each in widths_hz if campaign.points(each) >= FEWEST_POINTS]
     bands = [campaign.band(each, width_hz) for each in centres_hz] + [
         campaign.band(campaign.centre_hz, each) for each in resolving_hz
@@ -228,7 +232,8 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
                 laws.add(index, profiles, settings.threshold_db)
             if settings.array:
                 directions.add(band, region)
-            ranges_db += [profiles.range_db()] * (index == len(centres_hz) // 2)
+            if index == len(centres_hz) // 2:
+                doubts.add(profiles)
     most, moments = (
         max(region.rows.size for region in regions),
         [_moments(each) for each in spreads],
@@ -309,5 +314,5 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
         "positions of a region that fade on their own",
     ):
         laws.assess(width_hz, findings)
-    findings.warnings += noise_warning(ranges_db, settings.threshold_db)
+    findings.warnings += doubts.warnings()
     return Outcome(findings.report(campaign.title("Frequency dependence")))

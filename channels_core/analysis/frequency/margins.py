@@ -14,6 +14,7 @@ from channels_core.assessment.verdict import Findings
 from channels_core.report import Plot, axis, figure, series, sheet
 
 _MOST_TILES, _STEPS_IN_A_BAND, _SEPARATIONS = 16, 5, 15
+_BELOW = 0.1  # the share of the positions that the margin does not cover
 
 
 class Shares(NamedTuple):
@@ -34,6 +35,17 @@ def nakagami_m(parts: list[Shares]) -> float:
     counts = [len(each.values) for each in parts]
     spread = np.average(np.multiply(squares, counts), weights=weights)
     return float((1 - np.average(squares, weights=weights)) / spread) if spread > 1e-12 else np.nan
+
+
+def _shortfall_db(parts: list[Shares], m: float) -> float:
+    """By how much the margin reads low, since a faded position pulls its region's mean down too.
+    Its share of the sum of n gamma variates is a beta variate."""
+    if not 0 < m < 1e6:
+        return 0.0
+    counts = np.array([len(each.values) for each in parts])
+    seen = counts * special.betaincinv(m, (counts - 1) * m, _BELOW)
+    true = special.gammaincinv(m, _BELOW) / m
+    return float(np.average(power_decibels(seen / true), weights=counts))
 
 
 def _correlation(parts: list[Floats]) -> Floats:
@@ -97,7 +109,7 @@ class Margins:
                     power_decibels(np.concatenate([each.values.ravel() for each in parts])),
                     nakagami_m(parts),
                 )
-                margins[name].append(-float(np.quantile(levels, 0.1)))
+                margins[name].append(_shortfall_db(parts, m) - float(np.quantile(levels, _BELOW)))
                 shapes[name].append(m)
                 rows.append(
                     [

@@ -16,9 +16,10 @@ from channels_core.analysis.studies.campaign import (
     enough,
     read_campaign,
     smoothed,
+    wide_region_warning,
 )
 from channels_core.analysis.studies.curves import distribution
-from channels_core.analysis.studies.profiles import Profiles, noise_warning, spreads_s
+from channels_core.analysis.studies.profiles import Doubts, Profiles, resolution_warning, spreads_s
 from channels_core.analysis.studies.settings import StudySettings
 from channels_core.analysis.studies.trend import Trend, loss_trend
 from channels_core.arrays import Complexes, Floats, Integers
@@ -31,6 +32,7 @@ from channels_core.theory.amplitude_laws import kolmogorov_smirnov, log_normal, 
 
 _FEWEST_FOR_LAWS, _FEWEST_FOR_DISTANCES = 8, 12
 _WEAKEST_K = 0.01
+_STEADY_DB = 1e-3  # less than this is rounding
 
 
 class LargeScaleSettings(StudySettings, title="Large-scale parameters"):
@@ -61,7 +63,7 @@ def _measure(
 ) -> Floats:
     """[loss in dB | K | delay spread, position]. K is by the moments (8) of the power over
     frequency, once the spectrum that all positions share is taken out."""
-    shape, rows, ranges_db = np.zeros(campaign.frequencies_hz.size), [], []
+    shape, rows, doubts = np.zeros(campaign.frequencies_hz.size), [], Doubts(settings.threshold_db)
     for region in campaign.regions:
         powers = np.mean(np.abs(campaign.of(region)) ** 2, axis=0)
         shape += powers / powers.mean()
@@ -77,13 +79,15 @@ def _measure(
                 spread_s or np.nan,
             ]
         )
-        ranges_db.append(profiles.range_db())
-    findings.warnings += noise_warning(ranges_db, settings.threshold_db)
+        doubts.add(profiles)
     found = np.transpose(rows)
+    findings.warnings += doubts.warnings() + resolution_warning(found[2], campaign.width_hz)
+    findings.warnings += wide_region_warning(campaign.regions)
     if lost := int(np.isnan(found[1]).sum()):
         findings.warnings.append(
             f"At {lost} of {len(rows)} positions the power varies as much as Rayleigh fading's, so "
-            "they have no K-factor. The others' mean then reads high."
+            "they have no K-factor. The others' mean then reads high: by chance, Rayleigh "
+            "fading itself shows a K of around 0 dB at over half of its positions."
         )
     return found
 
@@ -110,7 +114,7 @@ def _places(
 
 
 def _assess_law(each: Parameter, findings: Findings) -> list[object]:
-    values, deviation = each.residuals, float(each.residuals.std())
+    values, deviation = each.residuals, each.trend.deviation
     distance, chance = kolmogorov_smirnov(log_normal, np.exp(values / deviation))
     smooth = np.linspace(-3, 3, 61)
     findings.plots.append(
@@ -236,7 +240,7 @@ def large_scale(inputs: Inputs, settings: LargeScaleSettings) -> Outcome:
         power_decibels(spreads),
     )
     every = [
-        Parameter("shadowing", "Shadowing", loss_trend(distances_m, losses_db, findings)),
+        Parameter("shadowing", "Shadowing", loss_trend(regions, losses_db, findings)),
         Parameter("k_factor", "K-factor", Trend.of(distances_m, k_db)),
         Parameter("delay_spread", "Delay spread", Trend.of(distances_m, spreads_db)),
     ]
@@ -301,11 +305,11 @@ def large_scale(inputs: Inputs, settings: LargeScaleSettings) -> Outcome:
             _FEWEST_FOR_LAWS,
             "positions",
         )
-        and each.residuals.std() > 1e-6
+        and each.trend.deviation > _STEADY_DB
     ]
     for each in varying:
         name = "shadowing_db" if each.name == "shadowing" else f"{each.name}_deviation_db"
-        findings.measure(name, f"{each.label}, deviation", each.residuals.std(), "dB")
+        findings.measure(name, f"{each.label}, deviation", each.trend.deviation, "dB")
     if varying:
         columns = [
             "parameter",

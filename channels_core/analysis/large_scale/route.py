@@ -14,6 +14,7 @@ from channels_core.errors import InputError
 from channels_core.models.route.scenario import RouteScenario
 
 WALKING_MPS = 1.0
+_BY_CHANCE_DB = 3
 _SHRINKS = (1, 0.9, 0.8, 0.6, 0.4, 0.2, 0)
 
 
@@ -67,16 +68,17 @@ def route_basis(
             "exponent": _short(loss.slope or 0),
             "loss_at_1m_db": _short(loss.level),
         },
-        "shadowing_db": _short(loss.residuals.std()),
+        "shadowing_db": _short(loss.deviation),
         "shadowing_distance_m": _short(reaches_m["shadowing"]),
     }
     wanders = {"shadowing": loss.residuals}
-    # Where most positions have no K-factor, the fading is Rayleigh.
-    if np.isfinite(reaches_m.get("k_factor", np.nan)) and np.isfinite(k_db).mean() > 0.5:
+    # Rayleigh fading shows a small K-factor at most positions by chance, but not at nearly all.
+    rician = np.isfinite(k_db).mean() > 0.9 or np.mean(k_db > _BY_CHANCE_DB) > 0.5
+    if np.isfinite(reaches_m.get("k_factor", np.nan)) and rician:
         wanders["k"] = trends["k_factor"].residuals
         keys |= {
             "k_mean_db": _short(np.nanmean(k_db)),
-            "k_deviation_db": _short(np.nanstd(wanders["k"])),
+            "k_deviation_db": _short(trends["k_factor"].deviation),
             "k_distance_m": _short(reaches_m["k_factor"]),
         }
     if np.isfinite(reaches_m.get("delay_spread", np.nan)):

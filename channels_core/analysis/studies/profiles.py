@@ -1,5 +1,6 @@
 """The delay profiles of a region's traces, in any band."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -10,9 +11,11 @@ from scipy import fft, ndimage
 from channels_core.analysis.studies.campaign import Campaign
 from channels_core.analysis.studies.regions import Region
 from channels_core.arrays import Complexes, Floats
+from channels_core.report import figure
 
 _QUIET = 0.25  # of the circle of delays
 _FALSE_ALARMS = 0.01  # in a record
+_NOISY = 0.1  # of the power
 
 
 def _impulses(responses: Complexes, step_hz: float, start_s: float, fine: int) -> Complexes:
@@ -96,11 +99,50 @@ def spreads_s(delays_s: Floats, powers: Floats) -> Floats:
     return np.asarray(np.sqrt(np.sum(shares * offsets**2, axis=-1)))
 
 
-def noise_warning(ranges_db: list[float], threshold_db: float) -> list[str]:
-    short = sum(each < threshold_db for each in ranges_db)
+def resolution_warning(spreads_s: Sequence[float] | Floats, width_hz: float) -> list[str]:
+    own_s = 1 / (3**0.5 * width_hz)  # the spread of one path through a Hann window
+    near = sum(0 < each < 2 * own_s for each in spreads_s)
     return [
-        f"In {short} of {len(ranges_db)} regions the noise comes within {threshold_db:g} dB of the "
-        f"peak, at worst within {max(min(ranges_db), 0):.0f} dB. It cuts their profiles short, "
-        f"so their "
-        "delay spreads read low."
-    ] * bool(short)
+        f"In {near} of {len(spreads_s)} regions the delay spread is under twice the "
+        f"{figure(own_s, 's', 2)} that one path shows in this band, so it reads high."
+    ] * bool(near)
+
+
+class Doubts:
+    """What the noise and the length of the record do to the regions' figures."""
+
+    def __init__(self, threshold_db: float) -> None:
+        self._threshold_db, self._ranges_db = threshold_db, list[float]()
+        self._noisy = self._long = 0
+        self._period_s = 0.0
+
+    def add(self, profiles: Profiles) -> None:
+        self._ranges_db.append(profiles.range_db())
+        self._noisy += profiles.floor > _NOISY * profiles.powers.mean()
+        mean = profiles.mean(min(self._threshold_db, 20))
+        if mean.any():
+            self._long += bool(np.ptp(np.flatnonzero(mean)) > mean.size / 2)
+        self._period_s = float(np.diff(profiles.delays_s).mean()) * mean.size
+
+    def warnings(self) -> list[str]:
+        ranges_db, said = self._ranges_db, []
+        if short := sum(each < self._threshold_db for each in ranges_db):
+            said.append(
+                f"In {short} of {len(ranges_db)} regions the noise comes within "
+                f"{self._threshold_db:g} dB of the peak, at worst within "
+                f"{max(min(ranges_db), 0):.0f} dB. It cuts their profiles short, so their delay "
+                "spreads read low."
+            )
+        if self._noisy:
+            said.append(
+                f"In {self._noisy} of {len(ranges_db)} regions over {_NOISY:.0%} of the power is "
+                "noise, or echoes that outlast the record. Noise counts as signal, so losses, "
+                "K-factors and correlations there read low."
+            )
+        if self._long:
+            said.append(
+                f"In {self._long} of {len(ranges_db)} regions the echoes cover over half of the "
+                f"{figure(self._period_s, 's', 3)} after which delays repeat. Late ones may pass "
+                "for early ones, and falsify the delay spread."
+            )
+        return said

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from channels_core.analysis.studies.campaign import enough
+from channels_core.analysis.studies.regions import Region
 from channels_core.arrays import Floats
 from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.verdict import Findings
@@ -21,6 +22,12 @@ class Trend(NamedTuple):
     slope: float | None
     slope_interval: Floats | None
     residuals: Floats
+
+    @property
+    def deviation(self) -> float:
+        """Of the residuals, allowing for what the fit took out of them."""
+        known = self.residuals[np.isfinite(self.residuals)]
+        return float(np.sqrt(np.sum(known**2) / max(known.size - 1 - (self.slope is not None), 1)))
 
     @classmethod
     def of(cls, x: Floats, values: Floats) -> Self:
@@ -50,7 +57,13 @@ def _loss_plot(distances_m: Floats, losses_db: Floats, trend: Trend) -> Plot:
     )
 
 
-def loss_trend(distances_m: Floats, losses_db: Floats, findings: Findings) -> Trend:
+def loss_trend(regions: list[Region], losses_db: Floats, findings: Findings) -> Trend:
+    distances_m = np.array([region.distance_m for region in regions])
+    if {region.los for region in regions} >= {True, False}:
+        findings.warnings.append(
+            "One trend is fitted to the LOS and the NLOS regions together, so the step between "
+            "them counts in the exponent and the shadowing."
+        )
     trend, known = Trend.of(power_decibels(distances_m), losses_db), np.isfinite(distances_m)
     if trend.slope is not None:
         findings.measure(

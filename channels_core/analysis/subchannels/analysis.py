@@ -13,7 +13,7 @@ from channels_core.analysis.studies.campaign import (
     smoothed,
 )
 from channels_core.analysis.studies.curves import first_below, lagged_sums
-from channels_core.analysis.studies.profiles import Profiles, noise_warning, spreads_s
+from channels_core.analysis.studies.profiles import Doubts, Profiles, resolution_warning, spreads_s
 from channels_core.analysis.studies.regions import Region
 from channels_core.analysis.subchannels.grid import GridCorrelation
 from channels_core.analysis.subchannels.large import assess_large_scale
@@ -166,12 +166,12 @@ def subchannel_correlation(inputs: Inputs, settings: SubchannelSettings) -> Outc
     findings = Findings()
     campaign = read_campaign(inputs, settings, findings)
     crowded, regions = crowded_regions(campaign, _FEWEST_POSITIONS, findings), campaign.regions
-    grid, spreads, ranges_db = GridCorrelation(campaign, settings), [], []
+    grid, spreads, doubts = GridCorrelation(campaign, settings), [], Doubts(settings.threshold_db)
     for index, region in enumerate(regions):
         inputs.progress(READING_SHARE + (1 - READING_SHARE) * index / len(regions))
         profiles = Profiles.of(campaign, region, fine=2)
         spreads.append(float(spreads_s(profiles.delays_s, profiles.mean(settings.threshold_db))))
-        ranges_db.append(profiles.range_db())
+        doubts.add(profiles)
         grid.add(region, profiles)
     each = _points_each(campaign, float(np.fmax.reduce(spreads)), settings)
     found, means = _SmallScale(each * campaign.step_hz, campaign.frequencies_hz.size // each), []
@@ -185,7 +185,7 @@ def subchannel_correlation(inputs: Inputs, settings: SubchannelSettings) -> Outc
         regions, np.array(means), found.offsets_hz[1], findings
     )
     grid.assess(findings)
-    findings.warnings += noise_warning(ranges_db, settings.threshold_db)
+    findings.warnings += doubts.warnings() + resolution_warning(spreads, campaign.width_hz)
     reaches = [
         first_below(found.offsets_hz, found.correlation([k]), settings.decorrelated_below)
         if k in found.by_region

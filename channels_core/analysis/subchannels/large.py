@@ -23,11 +23,11 @@ def assess_large_scale(
         np.array([r.distance_m for r in regions]),
         -power_decibels(powers.mean(axis=1)),
     )
-    trend = loss_trend(distances_m, losses_db, findings)
+    trend = loss_trend(regions, losses_db, findings)
     if not enough(findings, "Large-scale fading", len(regions), _FEWEST_REGIONS, "regions"):
         return losses_db, np.full(len(regions), np.nan)
     findings.measure(
-        "large_scale_fading_db", "Deviation of the large-scale fading", trend.residuals.std(), "dB"
+        "large_scale_fading_db", "Deviation of the large-scale fading", trend.deviation, "dB"
     )
     each = int(np.clip(round(_WIDTH_HZ / width_hz), 1, max(powers.shape[1] // 8, 1)))
     count = powers.shape[1] // each

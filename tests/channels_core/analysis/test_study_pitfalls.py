@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from channels_core.analysis.studies.trend import Trend
+from channels_core.errors import InputError
 from tests.support.campaigns import circle, diffuse, gaussian, noisy, sweeps, wandering, waves
-from tests.support.measurements import Analysed, npz, sample
+from tests.support.measurements import Analysed, npz, read, sample
 
 HERTZ = np.linspace(3e9, 4e9, 401)
 CIRCLE = {"array": "circular", "radius_m": 0.3}
@@ -73,3 +75,64 @@ def test_a_file_in_another_unit_is_left_out():
         for number, (unit, scale) in enumerate([("V", 1), ("mV", 1000), ("V", 1)])
     }
     assert np.ptp(Analysed("large-scale", files).table("positions")["loss_db"]) < 0.01
+
+
+def test_the_margin_of_three_positions_is_rayleighs():
+    files = sweeps(HERTZ, diffuse(np.random.default_rng(0), HERTZ, 450, 2e-8))
+    found = Analysed("frequency-dependence", files, region_size=3, bandwidths_hz=[2.5e6])
+    assert found["narrowest_margin_db"] == pytest.approx(-10 * np.log10(-np.log(0.9)), abs=0.4)
+
+
+def test_rayleigh_fading_gives_a_route_with_no_k_factor():
+    rng, distances = np.random.default_rng(0), np.linspace(2, 30, 80)
+    levels = 10 ** (wandering(rng, 80, 1, 3) / 7) / distances
+    responses = diffuse(rng, HERTZ, 80, 5e-9) * levels[:, None]
+    found = Analysed("large-scale", sweeps(HERTZ, responses, distance_m=distances))
+    assert "k_mean_db" not in found.basis.documents[0]
+
+
+def test_the_deviation_about_a_trend_of_few_regions_is_not_low():
+    rng = np.random.default_rng(0)
+    variances = [Trend.of(np.arange(5.0), rng.normal(size=5)).deviation ** 2 for _ in range(500)]
+    assert np.mean(variances) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("study", ["large-scale", "subchannel-correlation"])
+def test_what_biases_the_figures_is_said(study):
+    rng = np.random.default_rng(0)
+    plain, one = diffuse(rng, HERTZ, 6, 1e-8), gaussian(rng, 6, 1) * np.ones(401)
+    late = one * sum(np.exp(-2j * np.pi * HERTZ * each) for each in (1e-8, 1.3e-7, 2.5e-7))
+    cases = {
+        "of the power is noise": sweeps(HERTZ, noisy(rng, plain, 3)),
+        "that one path shows": sweeps(HERTZ, one),
+        "after which delays repeat": sweeps(HERTZ, late),
+        "LOS and the NLOS": sweeps(HERTZ, plain, los=np.arange(6) // 3, position=np.arange(6) // 3),
+        "over two to one": sweeps(
+            HERTZ, plain, position=np.arange(6) % 2, distance_m=1.0 + np.arange(6)
+        ),
+    }
+    said = Analysed(study, sweeps(HERTZ, plain)).said
+    for words, files in cases.items():
+        assert words in Analysed(study, files).said
+        assert words not in said
+
+
+@pytest.mark.parametrize(
+    ("delays_ns", "labels"), [([10, 600, 900], {}), ([1100], {"distance_m": np.full(72, 330.0)})]
+)
+def test_delays_that_may_have_wrapped_give_a_warning(delays_ns, labels):
+    hertz, ones = np.linspace(1.5e9, 1.6e9, 101), np.ones(len(delays_ns))
+    responses = waves(circle(), hertz, np.array(delays_ns) * 1e-9, 40 * ones, ones)
+    files = sweeps(hertz, noisy(np.random.default_rng(0), responses, 30), **labels)
+    assert "Delays repeat every 1" in Analysed("angles", files, **CIRCLE).said
+
+
+def test_coordinates_that_cannot_be_used_are_named():
+    def said(header, second="1,0"):
+        table = f"position,distance (m),{header}\nA,1,0,0\nB,2,{second}\n"
+        return " ".join(read(sweeps(HERTZ, np.ones((2, 401), complex)) | {"t.csv": table}).warnings)
+
+    assert "x and y are not used" in said("x,y")
+    assert "gave no x and y: line 3" in said("x (m),y (m)", "1,")
+    with pytest.raises(InputError, match="y needs a unit"):
+        said("x (cm),y")
