@@ -46,13 +46,23 @@ def table_of(
     name, reading = next(iter(group)), ReadSettings(kind="table", encoding=settings.encoding)
     if not name.lower().endswith(_TABLE_SUFFIXES):
         return None
+
+    def parsed(content: bytes) -> Traces | Table:
+        """`decimal` may be meant for the records, so it counts only in case of doubt."""
+        try:
+            return read_file({name: content}, reading)
+        except InputError:
+            if not settings.decimal:
+                raise
+        return read_file({name: content}, reading.model_copy(update={"decimal": settings.decimal}))
+
     try:
         data = group[name]
         *head, rest = data.split(b"\n", _GLANCE_LINES)
         glance = b"\n".join(head)
         plain = len(rest) > len(glance) > 0 and b"\0" not in glance and not data.startswith(b"PK")
         for content in [glance] * plain + [data]:
-            table = read_file({name: content}, reading)
+            table = parsed(content)
             if not (isinstance(table, Table) and wanted(table)):
                 return None
     except InputError:
@@ -260,8 +270,16 @@ def load(
         warnings.append(f"Also left out: {listed(list(failed)[_NAMED_LEFT_OUT:], 200)}.")
     # A file that is left out is taken to have held as many traces as most do.
     usual = int(np.bincount([len(each.names) for each in parts.values()]).argmax())
-    counts = {name: len(parts[name].names) if name in parts else usual for name in groups}
     wholes = {name: _whole(name, group) for name, group in groups.items()}
+    # One of another format, such as a backup, is no position unless a table can name it.
+    suffixes = {name: PurePosixPath(whole.lower()).suffix for name, whole in wholes.items()}
+    formats = {suffixes[name] for name in parts}
+    named = any(table.matching(FILE_NAME) for table in tables.values())
+    counts = {
+        name: len(parts[name].names) if name in parts else usual
+        for name in groups
+        if named or suffixes[name] in formats
+    }
     places: dict[str, list[Place]] = {}
     for name, table in tables.items():
         try:
@@ -272,9 +290,11 @@ def load(
     for name, count in counts.items():
         if name in parts:
             parts[name].places = places.get(name) or parts[name].places
-        else:
+        elif name in places or suffixes[name] in formats:
             own = places.get(name) or [Place()] * count
             absent |= {number + k: (wholes[name], place) for k, place in enumerate(own)}
+        else:
+            continue
         number += count
     return replace(_stack(parts, wholes, warnings), absent=absent)
 

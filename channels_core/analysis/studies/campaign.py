@@ -94,6 +94,11 @@ def read_campaign(
         findings.warnings += converter.findings.warnings
         findings.notes += converter.findings.notes
     findings.warnings[:0] = traces.warnings
+    if traces.absent:
+        findings.notes.append(
+            "What is left out keeps its place on an array, a grid or a track. Remove any such "
+            "file that is no position."
+        )
     regions, rule = split(traces, settings, by_group)
     if silent := {row for row, values in enumerate(traces.values) if not values.any()}:
         findings.warnings.append(

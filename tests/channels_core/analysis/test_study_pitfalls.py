@@ -136,3 +136,24 @@ def test_coordinates_that_cannot_be_used_are_named():
     assert "gave no x and y: line 3" in said("x (m),y (m)", "1,")
     with pytest.raises(InputError, match="y needs a unit"):
         said("x (cm),y")
+
+
+def test_a_file_of_another_format_is_no_element_of_the_array():
+    hertz, files = np.linspace(1.5e9, 1.6e9, 41), {"cables.bak": b"\1\2\3"}
+    rows = waves(circle(24, 0.15), hertz, np.array([5e-8]), [100], np.ones(1))
+    for number, row in enumerate(noisy(np.random.default_rng(0), rows, 30)):
+        files |= npz(f"element{number}.npz", frequency_hz=hertz, response=row)
+    found = Analysed("angles", files, array="circular", radius_m=0.15)
+    assert "Left out" in found.said
+    assert found["peak_angle_deg"] == pytest.approx(100, abs=0.1)
+
+
+def test_the_decimal_mark_settles_a_campaigns_table_too():
+    files = sweeps(HERTZ, np.ones((2, 401), complex))
+    table = "position;distance (m)\nA;1,250\nB;2,500\n"
+    assert read(files | {"t.csv": table}, decimal="comma").places[0].distance_m == 1.25
+
+
+def test_the_clusters_profiles_do_not_underflow():
+    responses = 1e-25 * diffuse(np.random.default_rng(0), HERTZ[:101], 8, 1e-8)
+    assert Analysed("clusters", sweeps(HERTZ[:101], responses))["cabin_decay_s"] > 0
