@@ -8,7 +8,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from channels_core.analysis.angles import music
-from channels_core.analysis.angles.arrays import Array, ArraySettings
+from channels_core.analysis.angles.arrays import Array, ArraySettings, layout_doubts
 from channels_core.analysis.angles.paths import Estimator
 from channels_core.analysis.angles.plots import describe_spectra
 from channels_core.analysis.angles.spreads import Spreads
@@ -241,6 +241,8 @@ def angles(inputs: Inputs, settings: AngleSettings) -> Outcome:
     shown = names.index(settings.region) if settings.region else 0
     if settings.array:
         Array.of(regions[shown], settings).remarks(campaign.frequencies_hz)
+        doubts = (each for r in regions for each in layout_doubts(r, campaign.of(r), settings))
+        findings.warnings += dict.fromkeys(doubts)
     rows: list[list[object]] = []
     summaries: list[list[object]] = []
     basis, wraps = None, list[str]()

@@ -66,7 +66,9 @@ class Array(NamedTuple):
     def axis(self) -> float | None:
         """The azimuth of the line that all elements lie on, if they do."""
         squares = np.sum((centred := self.points_m - self.points_m.mean()) ** 2)
-        straight = abs(squares) > (1 - 1e-6) * np.sum(np.abs(centred) ** 2)
+        turned = centred * np.exp(-0.5j * np.angle(squares))
+        # Coordinates that were measured or rounded are never quite in line.
+        straight = turned.imag.std() < 0.02 * np.ptp(turned.real) / (turned.size - 1)
         return float(np.angle(squares) / 2) if straight else None
 
     @property
@@ -92,6 +94,13 @@ class Array(NamedTuple):
     def steering(self, azimuths: Floats, frequency_hz: float) -> Complexes:
         return np.asarray(np.exp(2j * np.pi * frequency_hz * self.leads_s(azimuths)))
 
+    def _confuses(self, frequency_hz: float) -> bool:
+        """Whether two azimuths in different lobes look alike. Close neighbours do not rule that
+        out: a grid's rows may be far apart, or the elements nearly in line."""
+        steering = self.steering(self.azimuths(frequency_hz), frequency_hz)
+        alike = np.abs(steering[:, ::4].conj().T @ steering) > 0.98 * len(steering)
+        return bool(np.sum(alike & ~np.roll(alike, 1, axis=1), axis=1).max() > 1)
+
     def remarks(self, frequencies_hz: Floats) -> list[str]:
         if frequencies_hz[0] <= 0:
             raise InputError.at("carrier_hz", "missing; angles from records at baseband need it")
@@ -107,6 +116,11 @@ class Array(NamedTuple):
                 f"half a wavelength from {figure(limit_hz, 'Hz', 3)} on, and the band reaches "
                 f"{figure(highest_hz, 'Hz', 3)}. An azimuth may be a false image of another."
             )
+        elif self.axis is None and self._confuses(float(np.mean(frequencies_hz))):
+            said.append(
+                "The array aliases: its shape makes some azimuths look like others, so one may be "
+                "a false image."
+            )
         if self.axis is not None:
             said.append(
                 "A linear array cannot tell a path from its mirror image. Azimuths are given "
@@ -114,3 +128,19 @@ class Array(NamedTuple):
                 "left of the line, and the spreads are of those."
             )
         return said
+
+
+def layout_doubts(region: Region, responses: Complexes, settings: ArraySettings) -> list[str]:
+    """Signs that the traces do not lie where a circle or a line has them."""
+    points_m, stated_m = Array.of(region, settings).points_m, region.points_m
+    if np.isfinite(stated_m).all() and np.diff(stated_m).any():
+        misses_m = points_m - points_m.mean() - (stated_m - stated_m.mean())
+        return [
+            f"Columns x and y put the elements elsewhere than a {settings.array} array has them, "
+            "and are not used. To use them, set array to arbitrary."
+        ] * bool(np.abs(misses_m).max() > 0.05 * np.abs(points_m).max())
+    steps = np.sum(np.abs(responses - np.roll(responses, 1, axis=0)) ** 2, axis=1)
+    return [
+        "The last trace nearly repeats the first. If it was taken at 360 degrees, leave it out: "
+        "the traces are spread evenly round the circle, so every azimuth is off."
+    ] * bool(settings.radius_m and steps.size > 7 and steps[0] < steps[1:].min() / 3)

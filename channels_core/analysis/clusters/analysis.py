@@ -10,7 +10,7 @@ from channels_core.analysis.base import Inputs, Outcome, StudyBasis
 from channels_core.analysis.clusters.features import FINE, aligned
 from channels_core.analysis.clusters.matching import Match, Matcher
 from channels_core.analysis.dispersion import frequency_correlation
-from channels_core.analysis.studies.campaign import Campaign, read_campaign
+from channels_core.analysis.studies.campaign import Campaign, enough, read_campaign
 from channels_core.analysis.studies.curves import distribution
 from channels_core.analysis.studies.profiles import Profiles, spreads_s
 from channels_core.analysis.studies.settings import StudySettings
@@ -28,6 +28,7 @@ from channels_core.report import Plot, Role, axis, figure, series, sheet
 
 _FEWEST, _MOST_TRACES, _MOST_CELLS, _LEAST_RANGE_DB = 8, 600, 100, 12
 _MOST_PATHS, _POOR_MISFIT, _VAGUE = 5000, 4, 4
+_FEWEST_FOR_SHADOWING = 5
 _PARAMETERS = {
     "cluster_rate_hz": ("Cluster rate", "Hz"),
     "ray_rate_hz": ("Ray rate", "Hz"),
@@ -115,7 +116,7 @@ def _measured(
     if spread < 2 * FINE:
         findings.warnings.append(
             "The delay spread is under two steps of the resolution, so this band shows little "
-            "of the clusters."
+            "of the clusters, and the intervals may not hold."
         )
     length = max(math.ceil(20 * spread), 32 * FINE)
     measured = np.concatenate([aligned(each.astype(float), length, threshold_db) for each in rows])
@@ -242,8 +243,9 @@ def clusters(inputs: Inputs, settings: ClusterSettings) -> Outcome:
         [-float(power_decibels(np.mean(np.abs(campaign.of(r)) ** 2))) for r in regions]
     )
     trend = Trend.of(power_decibels(np.array([r.distance_m for r in regions])), losses_db)
-    shadowing_db = trend.deviation
-    if trend.slope is None:
+    told = enough(findings, "Shadowing", len(regions), _FEWEST_FOR_SHADOWING, "regions")
+    shadowing_db = trend.deviation if told else np.nan
+    if told and trend.slope is None:
         findings.notes.append(
             "No trend with distance is removed, so path loss counts as shadowing."
         )
@@ -273,7 +275,7 @@ def clusters(inputs: Inputs, settings: ClusterSettings) -> Outcome:
             table,
         )
     )
-    common = {"shadowing_db": min(shadowing_db, 20), "sample_rate_hz": width_hz}
+    common = {"shadowing_db": min(shadowing_db, 20) if told else 0, "sample_rate_hz": width_hz}
     offers = [
         (
             clustered.misfit,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels_core.analysis.angles.arrays import Array
+from channels_core.analysis.angles.arrays import Array, layout_doubts
 from channels_core.analysis.angles.spreads import Spreads, powers_at
 from channels_core.analysis.base import Inputs, Outcome
 from channels_core.analysis.frequency.laws import FEWEST_POSITIONS, Laws
@@ -30,6 +30,7 @@ from channels_core.errors import InputError
 from channels_core.report import Plot, axis, figure, series, sheet
 
 _METHODS, _FINE, _FEWEST_FOR_FADING, _USUAL_WIDTH_HZ = ("Local maxima", "Delay bins"), 4, 3, 100e6
+_FEWEST_ELEMENTS = 8
 _SPREAD_COLUMNS = ["maxima_mean_s", "maxima_deviation_s", "bins_mean_s", "bins_deviation_s"]
 
 
@@ -147,6 +148,12 @@ class _Directions:
     def add(self, band: Campaign, region: Region) -> None:
         array = Array.of(region, self._settings)
         self._said |= dict.fromkeys(array.remarks(band.frequencies_hz))
+        self._said |= dict.fromkeys(layout_doubts(region, band.of(region), self._settings))
+        if region.rows.size < _FEWEST_ELEMENTS:
+            self._said[
+                f"A band's angular spread needs {_FEWEST_ELEMENTS} or more elements to be sure, "
+                f"and the array has {region.rows.size}. The angles study parts paths by delay too."
+            ] = None
         azimuths = array.azimuths(band.frequencies_hz[-1])[::2]
         powers = powers_at(azimuths, array, band.frequencies_hz, band.of(region))
         powers[powers < powers.max() * 10 ** (-self._settings.threshold_db / 10)] = 0

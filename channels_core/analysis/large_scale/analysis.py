@@ -8,14 +8,14 @@ import numpy as np
 from scipy import special
 
 from channels_core.analysis.base import Inputs, Outcome
+from channels_core.analysis.large_scale.rice import KFactors
 from channels_core.analysis.large_scale.route import route_basis
-from channels_core.analysis.large_scale.spatial import SHAPES, autocorrelation
+from channels_core.analysis.large_scale.spatial import MOST_PLACES, SHAPES, autocorrelation
 from channels_core.analysis.studies.campaign import (
     READING_SHARE,
     Campaign,
     enough,
     read_campaign,
-    smoothed,
     wide_region_warning,
 )
 from channels_core.analysis.studies.curves import distribution
@@ -28,10 +28,9 @@ from channels_core.assessment.verdict import Findings
 from channels_core.measurements.settings import optional
 from channels_core.report import Plot, axis, figure, series, sheet
 from channels_core.specs.base import Real
-from channels_core.theory.amplitude_laws import kolmogorov_smirnov, log_normal, moment_k_factor
+from channels_core.theory.amplitude_laws import kolmogorov_smirnov, log_normal
 
 _FEWEST_FOR_LAWS, _FEWEST_FOR_DISTANCES = 8, 12
-_WEAKEST_K = 0.01
 _STEADY_DB = 1e-3  # less than this is rounding
 
 
@@ -61,35 +60,19 @@ class Parameter(NamedTuple):
 def _measure(
     campaign: Campaign, inputs: Inputs, settings: StudySettings, findings: Findings
 ) -> Floats:
-    """[loss in dB | K | delay spread, position]. K is by the moments (8) of the power over
-    frequency, once the spectrum that all positions share is taken out."""
-    shape, rows, doubts = np.zeros(campaign.frequencies_hz.size), [], Doubts(settings.threshold_db)
-    for region in campaign.regions:
-        powers = np.mean(np.abs(campaign.of(region)) ** 2, axis=0)
-        shape += powers / powers.mean()
+    """[loss in dB | K | delay spread, position]."""
+    k_factors, rows, doubts = KFactors(campaign), [], Doubts(settings.threshold_db)
     for index, region in enumerate(campaign.regions):
         inputs.progress(READING_SHARE + 0.4 * index / len(campaign.regions))
-        sizes, profiles = np.abs(campaign.of(region)), Profiles.of(campaign, region, fine=2)
+        powers, profiles = np.abs(campaign.of(region)) ** 2, Profiles.of(campaign, region, fine=2)
         spread_s = float(spreads_s(profiles.delays_s, profiles.mean(settings.threshold_db)))
-        k_factor = moment_k_factor(sizes / np.sqrt(smoothed(shape)))
-        rows.append(
-            [
-                -float(power_decibels(np.mean(sizes**2))),
-                k_factor if k_factor > _WEAKEST_K else np.nan,
-                spread_s or np.nan,
-            ]
-        )
+        rows.append([-float(power_decibels(powers.mean())), spread_s or np.nan])
         doubts.add(profiles)
-    found = np.transpose(rows)
-    findings.warnings += doubts.warnings() + resolution_warning(found[2], campaign.width_hz)
+        k_factors.add(powers, profiles.noise / powers.mean())
+    losses_db, spreads = np.transpose(rows)
+    findings.warnings += doubts.warnings() + resolution_warning(spreads, campaign.width_hz)
     findings.warnings += wide_region_warning(campaign.regions)
-    if lost := int(np.isnan(found[1]).sum()):
-        findings.warnings.append(
-            f"At {lost} of {len(rows)} positions the power varies as much as Rayleigh fading's, so "
-            "they have no K-factor. The others' mean then reads high: by chance, Rayleigh "
-            "fading itself shows a K of around 0 dB at over half of its positions."
-        )
-    return found
+    return np.array([losses_db, k_factors.assess(findings), spreads])
 
 
 def _places(
@@ -343,6 +326,8 @@ def large_scale(inputs: Inputs, settings: LargeScaleSettings) -> Outcome:
         _FEWEST_FOR_DISTANCES,
         placed,
     ):
+        if np.isfinite(points_m).sum() > MOST_PLACES:
+            findings.notes.append(f"The autocorrelations are of the first {MOST_PLACES} positions.")
         for each in varying:
             reaches[each.name], rows = _assess_distance(each, points_m, tracks, findings)
             fits += rows

@@ -7,6 +7,7 @@ from scipy.constants import speed_of_light
 
 from channels_core.analysis.base import StudyBasis
 from channels_core.analysis.studies.campaign import Campaign
+from channels_core.analysis.studies.profiles import window_spread_s
 from channels_core.analysis.studies.trend import Trend
 from channels_core.arrays import Floats
 from channels_core.assessment.verdict import Findings
@@ -81,7 +82,11 @@ def route_basis(
             "k_deviation_db": _short(trends["k_factor"].deviation),
             "k_distance_m": _short(reaches_m["k_factor"]),
         }
-    if np.isfinite(reaches_m.get("delay_spread", np.nan)):
+    else:
+        findings.notes.append("The route gets no K-factor, so it fades as Rayleigh.")
+    if np.sum(spreads_s > 2 * window_spread_s(campaign.width_hz)) < spreads_s.size / 2:
+        findings.notes.append("The band resolves too few delay spreads, so the route has none.")
+    elif np.isfinite(reaches_m.get("delay_spread", np.nan)):
         ratios = 10 ** (trends["delay_spread"].residuals / 10)
         wanders["spread"] = trends["delay_spread"].residuals
         keys |= {

@@ -9,8 +9,8 @@ from scipy import optimize, special
 from channels_core.analysis.studies.curves import first_below
 from channels_core.arrays import Complexes, Floats, Integers
 
-_LEVEL, _FEWEST_PAIRS, _MOST_BINS, _MOST_PLACES = np.exp(-1), 5, 200, 3000
-FEWEST_BINS = 4
+_LEVEL, _FEWEST_PAIRS, _MOST_BINS = np.exp(-1), 5, 200
+FEWEST_BINS, MOST_PLACES = 4, 3000
 # Each is of the separation, a weight, and one or two rates.
 SHAPES: dict[str, Callable[..., Floats]] = {
     "Exponential": lambda x, weight, rate: weight * np.exp(-rate * x) + 1 - weight,
@@ -79,7 +79,7 @@ def autocorrelation(
 ) -> Autocorrelation | None:
     """Over the pairs of one track, in bins as wide as the usual step, up to a third of the way.
     None if too few bins have enough pairs."""
-    known = np.flatnonzero(np.isfinite(values) & np.isfinite(points_m))[:_MOST_PLACES]
+    known = np.flatnonzero(np.isfinite(values) & np.isfinite(points_m))[:MOST_PLACES]
     first, second = (known[each] for each in np.triu_indices(known.size, 1))
     apart = np.abs(points_m[first] - points_m[second])
     paired = (tracks[first] == tracks[second]) & (apart > 0)

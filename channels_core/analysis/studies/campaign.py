@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, signal
 
 from channels_core.analysis.base import Inputs, counted
 from channels_core.analysis.studies.regions import Region, split
@@ -19,6 +19,7 @@ from channels_core.measurements.records import Values, listed
 from channels_core.report import figure
 
 READING_SHARE = 0.5  # of a study's progress
+_BLOCKS = 64
 _FEW_FILES = 8  # as CLEAN leaves in its folder
 
 
@@ -63,6 +64,18 @@ class Campaign:
         return f"{study} of {self.what}, {low} to {high}"
 
 
+def _garbled(responses: Values) -> set[int]:
+    """Traces with no echo to see, and noise 10 dB over the others'. One of them would decide a
+    variance. A deep fade has no echo either, but its noise is the usual."""
+    window, levels = np.hanning(responses.shape[1]).astype(np.float32), []
+    for first in range(0, len(responses), 64):
+        sizes = np.abs(fft.ifft(responses[first : first + 64] * window))
+        levels.append([np.median(sizes, axis=1), sizes.max(axis=1)])
+    floors, peaks = np.concatenate(levels, axis=1)
+    loud = floors > 3 * np.median(floors[floors > 0]) if floors.any() else floors > 0
+    return set(np.flatnonzero(loud & (peaks < 5 * floors)).tolist())
+
+
 def read_campaign(
     inputs: Inputs, settings: StudySettings, findings: Findings, by_group: bool = True
 ) -> Campaign:
@@ -100,10 +113,14 @@ def read_campaign(
             "file that is no position."
         )
     regions, rule = split(traces, settings, by_group)
-    if silent := {row for row, values in enumerate(traces.values) if not values.any()}:
-        findings.warnings.append(
-            f"Left out, with no signal: {listed([traces.names[k] for k in sorted(silent)])}."
-        )
+    silent = {row for row, values in enumerate(traces.values) if not values.any()}
+    garbled = _garbled(traces.values)
+    findings.warnings += [
+        f"Left out, with {fault}: {listed([traces.names[k] for k in sorted(rows)])}."
+        for fault, rows in (("no signal", silent), ("only loud noise", garbled))
+        if rows
+    ]
+    if unused := silent | garbled:
         regions = [
             r._replace(
                 rows=r.rows[k],
@@ -112,7 +129,7 @@ def read_campaign(
                 points_m=r.points_m[k],
             )
             for r in regions
-            if (k := ~np.isin(r.rows, list(silent))).any()
+            if (k := ~np.isin(r.rows, list(unused))).any()
         ]
     if len(traces.names) > 1:
         findings.notes.append(
@@ -123,7 +140,7 @@ def read_campaign(
             )
         )
     assert traces.axis is not None
-    what = counted(len(traces.names) - len(silent), kind)
+    what = counted(len(traces.names) - len(unused), kind)
     return Campaign(
         traces.axis + (settings.carrier_hz or 0), traces.values, regions, origin_s, what
     )
@@ -165,7 +182,12 @@ def wide_region_warning(regions: list[Region]) -> list[str]:
     ] * bool(wide)
 
 
-def smoothed(powers: Floats, parts: int = 8) -> Floats:
-    """Along the last axis: the slope of the antennas and the pulse, without the fades."""
-    width = max(powers.shape[-1] // parts, 1)
-    return np.asarray(np.maximum(ndimage.uniform_filter1d(powers, width), 1e-12 * powers.max()))
+def smoothed(powers: Floats) -> Floats:
+    """The slope of the antennas and the pulse, without the fades: parabolas through the decibels
+    of a quarter of the band. A running mean would miss a steep edge."""
+    blocks = np.array_split(np.arange(powers.size), min(_BLOCKS, powers.size // 2))
+    logs = np.log([max(powers[each].mean(), 1e-12 * powers.max()) for each in blocks])
+    if logs.size > 4:
+        logs = signal.savgol_filter(logs, max(logs.size // 4 | 1, 5), 2)
+    shape = np.exp(np.interp(np.arange(powers.size), [each.mean() for each in blocks], logs))
+    return np.asarray(shape * np.mean(powers / shape))

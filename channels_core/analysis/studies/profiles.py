@@ -39,7 +39,11 @@ def quiet_start_s(campaign: Campaign, region: Region) -> float:
         axis=0,
     )
     levels = ndimage.uniform_filter1d(profile, max(int(_QUIET * profile.size), 1), mode="wrap")
-    start, peak = int(levels.argmin()), int(profile.argmax())
+    # Of several quiet gaps the last is taken, or a late echo would come before the first.
+    quiet = np.flatnonzero(levels <= max(2 * levels.min(), 1e-8 * profile.max()))
+    gaps = np.split(quiet, np.flatnonzero(np.diff(quiet) > 1) + 1)
+    last = np.concatenate([gaps[0][: gaps[0].size * (quiet[0] == 0)], gaps[-1]])
+    start, peak = int(last[levels[last].argmin()]), int(profile.argmax())
     # A peak at the very end is one just before the origin, as after a calibration.
     earlier = (start > peak) + (peak >= 0.98 * profile.size - 1)
     return float(campaign.origin_s + period_s * (start / profile.size - earlier))
@@ -71,6 +75,11 @@ class Profiles:
         half = max(int(_QUIET * self.delays_s.size / 2), 1)
         return float(self.powers[:, np.r_[:half, -half:0]].mean())
 
+    @property
+    def noise(self) -> float:
+        """Its power at one frequency. Hann's window passes that of one and a half bins."""
+        return self.floor * (self.delays_s.size / self.fine + 1) / 1.5
+
     def limit(self, powers: Floats, threshold_db: float) -> Floats:
         """[..., 1]: under the peak of each of powers[..., delay], but over what noise reaches. A
         mean over traces is held to the same, since they may share their noise."""
@@ -99,8 +108,13 @@ def spreads_s(delays_s: Floats, powers: Floats) -> Floats:
     return np.asarray(np.sqrt(np.sum(shares * offsets**2, axis=-1)))
 
 
+def window_spread_s(width_hz: float) -> float:
+    """What one path shows through a Hann window."""
+    return float(1 / (3**0.5 * width_hz))
+
+
 def resolution_warning(spreads_s: Sequence[float] | Floats, width_hz: float) -> list[str]:
-    own_s = 1 / (3**0.5 * width_hz)  # the spread of one path through a Hann window
+    own_s = window_spread_s(width_hz)
     near = sum(0 < each < 2 * own_s for each in spreads_s)
     return [
         f"In {near} of {len(spreads_s)} regions the delay spread is under twice the "
@@ -137,7 +151,7 @@ class Doubts:
             said.append(
                 f"In {self._noisy} of {len(ranges_db)} regions over {_NOISY:.0%} of the power is "
                 "noise, or echoes that outlast the record. Noise counts as signal, so losses, "
-                "K-factors and correlations there read low."
+                "K-factors and the correlations between bands there read low."
             )
         if self._long:
             said.append(

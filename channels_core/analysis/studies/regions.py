@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import spatial
 
 from channels_core.analysis.studies.settings import StudySettings
 from channels_core.arrays import Complexes, Floats, Integers
@@ -34,10 +35,28 @@ class Region(NamedTuple):
 
 def _keys(by: str, places: list[Place], files: list[str]) -> list[tuple[Hashable, ...]]:
     def key(place: Place, file: str) -> tuple[Hashable, ...]:
-        own = {"position": place.position, "distance": place.distance_m, "file": file}.get(by, "")
+        own = {
+            "position": place.position,
+            "distance": place.distance_m,
+            "point": None if place.at_m is None else f"({place.at_m.real}, {place.at_m.imag}) m",
+            "file": file,
+        }.get(by, "")
         return () if by == "all" else (place.group, own, place.los)
 
     return list(map(key, places, files))
+
+
+def _rings(places: list[Place]) -> bool:
+    """Whether the traces of one distance lie apart, as on a floor's grid about the transmitter.
+    Most points' nearest neighbours then have another distance."""
+    known = dict.fromkeys((p.group, p.at_m, p.distance_m) for p in places if p.at_m is not None)
+    if not len({(g, d) for g, _, d in known}) < len(known) == len({(g, at) for g, at, _ in known}):
+        return False
+    groups, points_m, distances_m = map(np.array, zip(*known, strict=True))
+    apart = 1e9 * np.unique(groups, return_inverse=True)[1]
+    where = np.column_stack([points_m.real, points_m.imag, apart])
+    nearest = spatial.KDTree(where).query(where, [2])[1][:, 0]
+    return bool(np.mean(distances_m != distances_m[nearest]) > 0.5)
 
 
 def split(
@@ -55,7 +74,9 @@ def split(
     stated = {
         "position": any(place.position for place in places),
         "group": by_group and any(place.group for place in places),
-        "distance": any(place.distance_m for place in places),
+        "distance": any(place.distance_m for place in places)
+        and not (settings.regions == "auto" and _rings(places)),
+        "point": not by_group and all(place.at_m is not None for place in places),
         "file": len(set(files)) > 1,
         "all": by_group,
     }

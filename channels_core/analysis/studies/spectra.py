@@ -77,6 +77,11 @@ def _divided(values: Values, by: Values, setting: str, warnings: list[str]) -> V
 def _breaks_at_zero(records: Values) -> bool:
     """Whether a band's two ends meet at zero frequency, as in the plain inverse FFT of a sweep."""
     spectra = fft.fft(records / (np.abs(records).max() or 1))
+    powers, size = np.sum(np.abs(spectra) ** 2, axis=0), spectra.shape[1]
+    near = np.arange(-(size // 20) - 1, size // 20 + 2)
+    at_zero, at_half = (np.median(powers[near + each]) for each in (0, size // 2))
+    if at_half > max(30 * at_zero, powers.mean() / 10):
+        return True  # A window has faded both ends out.
     before = np.roll(spectra, 1, axis=1)
     turn = np.exp(1j * np.angle(np.sum(spectra * before.conj(), axis=1, keepdims=True)))
     jumps = np.sum(np.abs(spectra - turn * before) ** 2, axis=0)

@@ -79,6 +79,7 @@ def loss_trend(regions: list[Region], losses_db: Floats, findings: Findings) -> 
         "different distances",
     ):
         findings.warnings.append(
-            f"{np.sum(~known)} regions have no distance, so no trend with distance is removed."
+            f"{np.sum(~known)} of {known.size} regions have no distance over 0, so no trend is "
+            "removed, and the path loss counts as shadowing."
         )
     return trend

@@ -1,7 +1,5 @@
 """Subchannel powers, split into path loss, large-scale and small-scale fading."""
 
-from typing import Any
-
 import numpy as np
 
 from channels_core.analysis.base import Inputs, Outcome, StudyBasis
@@ -10,74 +8,73 @@ from channels_core.analysis.studies.campaign import (
     Campaign,
     crowded_regions,
     read_campaign,
-    smoothed,
 )
-from channels_core.analysis.studies.curves import first_below, lagged_sums
+from channels_core.analysis.studies.curves import first_below
 from channels_core.analysis.studies.profiles import Doubts, Profiles, resolution_warning, spreads_s
 from channels_core.analysis.studies.regions import Region
 from channels_core.analysis.subchannels.grid import GridCorrelation
 from channels_core.analysis.subchannels.large import assess_large_scale
 from channels_core.analysis.subchannels.models import fit_scenario, model_curves
 from channels_core.analysis.subchannels.settings import SubchannelSettings
-from channels_core.arrays import Floats
+from channels_core.analysis.subchannels.small import SmallScale, subchannel_powers
+from channels_core.arrays import Floats, Integers
 from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.report import Plot, axis, figure, series, sheet
 
 _FEWEST_POSITIONS, _FEWEST_SUBCHANNELS, _MOST_SUBCHANNELS = 3, 8, 2**15
+_STEADY = 0.02  # the variance of a power over its mean
 _FLAT = 0.03  # a subchannel's width times the delay spread
 
 
-def _points_each(campaign: Campaign, spread_s: float, settings: SubchannelSettings) -> int:
+def _points_each(campaign: Campaign, spread_s: float, width_hz: float | None) -> int:
+    """With no width, few enough to fade flat."""
     count, step_hz = campaign.frequencies_hz.size, campaign.step_hz
     most = count // _FEWEST_SUBCHANNELS
-    if settings.subchannel_hz is None:
+    if width_hz is None:
         flat = int(np.nan_to_num(_FLAT / max(spread_s * step_hz, 1e-9), nan=1))
         return max(min(flat, count // 64), -(-count // _MOST_SUBCHANNELS))
-    if not 0.5 <= settings.subchannel_hz / step_hz < most + 0.5:
+    if not 0.5 <= width_hz / step_hz < most + 0.5:
         raise InputError.at(
             "subchannel_hz",
-            f"got {settings.subchannel_hz:g}; allowed for these records: "
+            f"got {width_hz:g}; allowed for these records: "
             f"{figure(step_hz, 'Hz')} to "
             f"{figure(most * step_hz, 'Hz')}",
         )
-    return campaign.points(settings.subchannel_hz)
+    return campaign.points(width_hz)
 
 
-def _powers(campaign: Campaign, region: Region, each: int) -> Floats:
-    """[position, subchannel]."""
-    count = campaign.frequencies_hz.size // each
-    return np.asarray(
-        (np.abs(campaign.of(region)[:, : count * each]) ** 2).reshape(-1, count, each).mean(axis=2)
-    )
+def _shown(offsets_hz: Floats, reach_hz: float) -> Integers:
+    shown = offsets_hz <= np.fmin(np.maximum(5 * reach_hz, 12 * offsets_hz[1]), offsets_hz[-1])
+    return np.flatnonzero(shown)[:: 1 + shown.sum() // 150]
 
 
-class _SmallScale:
-    """Covariances about each subchannel's mean over the region. They are scaled by a smooth
-    spectrum, and not by that mean, which would bias the correlation of a few positions."""
-
-    def __init__(self, width_hz: float, count: int) -> None:
-        self.offsets_hz = width_hz * np.arange(count // 2, dtype=float)
-        self.by_region: dict[int, Floats] = {}
-        self.freedom = 0
-
-    def add(self, index: int, powers: Floats) -> None:
-        mean = powers.mean(axis=0)
-        self.by_region[index] = lagged_sums((powers - mean) / smoothed(mean), self.offsets_hz.size)
-        self.freedom += len(powers) - 1
-
-    def correlation(self, indices: list[int]) -> Floats:
-        total = np.sum([self.by_region[index] for index in indices], axis=0)
-        return np.asarray(total / total[0]) if total[0] > 0 else np.full(total.size, np.nan)
+def _offer(campaign: Campaign, flat: SmallScale, findings: Findings) -> StudyBasis | None:
+    """The model's subchannels fade flat. Wider ones would show it too short a decay."""
+    offsets, every = flat.offsets_hz, list(flat.by_region)
+    measured = flat.correlation(every)
+    if np.isnan(half_hz := first_below(offsets, measured, 0.5)):
+        findings.notes.append("No scenario is fitted, since the correlation stays over 0.5.")
+        return None
+    if flat.drowned(every) or flat.variance < _STEADY:
+        findings.notes.append("No scenario is fitted, since too little fading stands out.")
+        return None
+    some = _shown(offsets, first_below(offsets, measured, 0.2))
+    x, y = offsets[some], measured[some]
+    document = fit_scenario(campaign, x, y, half_hz, flat.m, findings)
+    return StudyBasis(kind="subchannels", documents=[document], x=x.tolist(), y=y.tolist())
 
 
 def _assess_small_scale(
-    campaign: Campaign, found: _SmallScale, settings: SubchannelSettings, findings: Findings
+    campaign: Campaign,
+    found: SmallScale,
+    flat: SmallScale,
+    settings: SubchannelSettings,
+    findings: Findings,
 ) -> StudyBasis | None:
     offsets, level, every = found.offsets_hz, settings.decorrelated_below, list(found.by_region)
-    variance = sum(each[0] for each in found.by_region.values()) / found.freedom
-    if variance < 1e-9:
+    if found.variance < 1e-9:
         raise InputError("the positions of a region all have the same response, so nothing fades")
     measured = found.correlation(every)
     reach_hz, half_hz = (first_below(offsets, measured, each) for each in (level, 0.5))
@@ -85,7 +82,7 @@ def _assess_small_scale(
         "decorrelation_bandwidth_hz", f"Decorrelation bandwidth, to {level:g}", reach_hz, "Hz"
     )
     findings.measure("half_correlation_hz", "Separation at a correlation of 0.5", half_hz, "Hz")
-    findings.measure("nakagami_m", "Nakagami m of a subchannel", 1 / variance)
+    findings.measure("nakagami_m", "Nakagami m of a subchannel", found.m)
     findings.measure("subchannel_hz", "Subchannel", offsets[1], "Hz")
     if np.isnan(reach_hz):
         findings.warnings.append(f"The correlation stays over {level:g} across half the band.")
@@ -94,13 +91,19 @@ def _assess_small_scale(
             "Neighbouring subchannels already differ, so these bandwidths show a subchannel's own "
             "width as much as the channel."
         )
-    if variance < 0.02:
+    if found.drowned(every):
+        findings.warnings.append(
+            "Noise, or echoes that outlast the record, outweigh the fading. They cannot be taken "
+            "out, so these bandwidths read low."
+        )
+    elif (noise := found.noise_share(every)) > 0.05:
+        findings.notes.append(f"Noise makes {noise:.0%} of the power's variance, and is taken out.")
+    if found.variance < _STEADY:
         findings.warnings.append(
             "The power hardly changes between positions. They may be repeats at one place, and "
             "these correlations those of the noise."
         )
-    shown = offsets <= np.fmin(max(5 * reach_hz, 12 * offsets[1]), offsets[-1])
-    some = np.flatnonzero(shown)[:: 1 + shown.sum() // 150]
+    some = _shown(offsets, reach_hz)
     label, scale = axis("Carrier separation", "Hz", offsets[some])
     curves = [series("Measured", "measured", offsets[some] * scale, measured[some], "markers")]
     by_sight = {s: [k for k in every if campaign.regions[k].sight == s] for s in ("LOS", "NLOS")}
@@ -109,12 +112,11 @@ def _assess_small_scale(
             series(s, "measured", offsets[some] * scale, found.correlation(k)[some])
             for s, k in by_sight.items()
         ]
-    document: dict[str, Any] | None = None
-    if np.isfinite(half_hz):
-        document = fit_scenario(
-            campaign, offsets[some], measured[some], half_hz, 1 / variance, findings
-        )
-        curves += model_curves(document, offsets[some], scale)
+    if basis := _offer(campaign, flat, findings):
+        if flat is not found:
+            name = f"Measured in {figure(flat.offsets_hz[1], 'Hz', 3)}, as fitted"
+            curves.append(series(name, "measured", np.multiply(basis.x, scale), basis.y))
+        curves += model_curves(basis.documents[0], offsets[some], scale)
     findings.plots.insert(
         0,
         Plot(
@@ -132,18 +134,11 @@ def _assess_small_scale(
     findings.tables.append(
         sheet("correlation", "Small-scale correlation", ["separation_hz", "correlation"], rows)
     )
-    if document is None:
-        return None
-    return StudyBasis(
-        kind="subchannels",
-        documents=[document],
-        x=offsets[some].tolist(),
-        y=measured[some].tolist(),
-    )
+    return basis
 
 
 def _powers_plot(campaign: Campaign, region: Region, each: int) -> Plot:
-    powers = _powers(campaign, region, each)
+    powers = subchannel_powers(campaign, region, each)
     some = slice(max(len(powers[0]) // 2 - 300, 0), len(powers[0]) // 2 + 300)
     centres = campaign.frequencies_hz[0] + campaign.step_hz * (
         each * np.arange(powers.shape[1]) + (each - 1) / 2
@@ -167,23 +162,25 @@ def subchannel_correlation(inputs: Inputs, settings: SubchannelSettings) -> Outc
     campaign = read_campaign(inputs, settings, findings)
     crowded, regions = crowded_regions(campaign, _FEWEST_POSITIONS, findings), campaign.regions
     grid, spreads, doubts = GridCorrelation(campaign, settings), [], Doubts(settings.threshold_db)
+    noises = []
     for index, region in enumerate(regions):
         inputs.progress(READING_SHARE + (1 - READING_SHARE) * index / len(regions))
         profiles = Profiles.of(campaign, region, fine=2)
         spreads.append(float(spreads_s(profiles.delays_s, profiles.mean(settings.threshold_db))))
         doubts.add(profiles)
+        noises.append(profiles.noise)
         grid.add(region, profiles)
-    each = _points_each(campaign, float(np.fmax.reduce(spreads)), settings)
-    found, means = _SmallScale(each * campaign.step_hz, campaign.frequencies_hz.size // each), []
-    for index, region in enumerate(regions):
-        means.append((powers := _powers(campaign, region, each)).mean(axis=0))
-        if region.rows.size >= _FEWEST_POSITIONS:
-            found.add(index, powers)
-    basis = _assess_small_scale(campaign, found, settings, findings)
-    findings.plots.append(_powers_plot(campaign, crowded[0], each))
-    losses_db, fading_db = assess_large_scale(
-        regions, np.array(means), found.offsets_hz[1], findings
+    each, few = (
+        _points_each(campaign, float(np.fmax.reduce(spreads)), width_hz)
+        for width_hz in (settings.subchannel_hz, None)
     )
+    fading = {k: noises[k] for k, r in enumerate(regions) if r.rows.size >= _FEWEST_POSITIONS}
+    found = SmallScale(campaign, each, fading)
+    flat = SmallScale(campaign, few, fading) if few < each else found
+    means = np.array([subchannel_powers(campaign, r, each).mean(axis=0) for r in regions])
+    basis = _assess_small_scale(campaign, found, flat, settings, findings)
+    findings.plots.append(_powers_plot(campaign, crowded[0], each))
+    losses_db, fading_db = assess_large_scale(regions, means, found.offsets_hz[1], findings)
     grid.assess(findings)
     findings.warnings += doubts.warnings() + resolution_warning(spreads, campaign.width_hz)
     reaches = [

@@ -14,6 +14,7 @@ from channels_core.models.markov.subchannels import SubchannelsScenario
 from channels_core.report import Series, series
 
 _WEAKEST_RAY, _RAYS, _MOST_SUBCHANNELS = 0.01, 200, 2**15
+_POOR_FIT = 0.1
 _STEP = 0.008  # times the delay spread: short enough for moves to a neighbour only, at any m
 
 
@@ -36,6 +37,11 @@ def fit_scenario(
     decay_s = float(f"{np.clip(guess_s * math.exp(found.x), 1e-12, 1e-3):.4g}")
     findings.measure("decay_s", "Fitted decay constant", decay_s, "s")
     findings.measure("fit_error", "RMS error of that fit", math.sqrt(found.fun))
+    if found.fun > _POOR_FIT**2:
+        findings.warnings.append(
+            "No exponential profile gives this correlation, so the fitted scenario follows it "
+            "poorly. Levels that differ within a region, or a few strong echoes, do that."
+        )
     step_hz = float(f"{min(_STEP / decay_s, campaign.width_hz / 64):.3g}")
     width_hz = min(campaign.width_hz, _MOST_SUBCHANNELS * step_hz)
     start_hz = float(f"{max(campaign.centre_hz - width_hz / 2, 0):.6g}")

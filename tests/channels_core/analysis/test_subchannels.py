@@ -176,9 +176,11 @@ def test_real_sweeps_against_a_plain_covariance():
     )
     powers = np.abs(read(files).values[:, 15_000:20_000]) ** 2
     centred, table = powers - powers.mean(axis=0), found.table("correlation")
+
+    def plain(lag):
+        return np.corrcoef(centred[:, lag:].ravel(), centred[:, :-lag].ravel())[0, 1]
+
+    # Points 100 kHz apart differ by their noise alone, which the study takes out.
     for hertz, ours in list(zip(*table.values(), strict=True))[1::7]:
-        lag = round(hertz / 100_002.5)
-        assert ours == pytest.approx(
-            np.corrcoef(centred[:, lag:].ravel(), centred[:, :-lag].ravel())[0, 1], abs=0.04
-        )
+        assert ours == pytest.approx(plain(round(hertz / 100_002.5)) / plain(1), abs=0.04)
     assert 0.5 < found["profile_correlation_along"] < 1
