@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from channels_core.analysis.angles.arrays import Array
+from channels_core.analysis.angles.arrays import Array, layout_doubts
 from channels_core.analysis.angles.spreads import Spreads, powers_at
 from channels_core.analysis.base import Inputs, Outcome
 from channels_core.analysis.frequency.laws import FEWEST_POSITIONS, Laws
@@ -16,8 +16,8 @@ from channels_core.analysis.studies.campaign import (
     wide_region_warning,
 )
 from channels_core.analysis.studies.profiles import (
+    Doubts,
     Profiles,
-    noise_warning,
     quiet_start_s,
     spreads_s,
 )
@@ -30,6 +30,7 @@ from channels_core.errors import InputError
 from channels_core.report import Plot, axis, figure, series, sheet
 
 _METHODS, _FINE, _FEWEST_FOR_FADING, _USUAL_WIDTH_HZ = ("Local maxima", "Delay bins"), 4, 3, 100e6
+_FEWEST_ELEMENTS = 8
 _SPREAD_COLUMNS = ["maxima_mean_s", "maxima_deviation_s", "bins_mean_s", "bins_deviation_s"]
 
 
@@ -147,6 +148,12 @@ class _Directions:
     def add(self, band: Campaign, region: Region) -> None:
         array = Array.of(region, self._settings)
         self._said |= dict.fromkeys(array.remarks(band.frequencies_hz))
+        self._said |= dict.fromkeys(layout_doubts(region, band.of(region), self._settings))
+        if region.rows.size < _FEWEST_ELEMENTS:
+            self._said[
+                f"A band's angular spread needs {_FEWEST_ELEMENTS} or more elements to be sure, "
+                f"and the array has {region.rows.size}. The angles study parts paths by delay too."
+            ] = None
         azimuths = array.azimuths(band.frequencies_hz[-1])[::2]
         powers = powers_at(azimuths, array, band.frequencies_hz, band.of(region))
         powers[powers < powers.max() * 10 ** (-self._settings.threshold_db / 10)] = 0
@@ -161,9 +168,10 @@ class _Directions:
         rows = np.array(self._rows)
         centres, index = np.unique(rows[:, 0], return_inverse=True)
         known = np.isfinite(rows[:, 1])
+        counts = np.bincount(index[known], minlength=centres.size)
         means = [
             np.bincount(index[known], column[known], centres.size)
-            / np.maximum(np.bincount(index[known], minlength=centres.size), 1)
+            / np.where(counts, counts, np.nan)
             for column in rows.T[2:]
         ]
         findings.measure("rms_spread_deg", "Mean RMS angular spread", means[2].mean(), "deg")
@@ -204,7 +212,10 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
     campaign = read_campaign(inputs, settings, findings)
     (centres_hz, width_hz, widths_hz), regions = _bands(campaign, settings), campaign.regions
     margins, directions = Margins(campaign, widths_hz, centres_hz, width_hz), _Directions(settings)
-    laws, ranges_db = Laws(centres_hz, settings.delay_bins, settings.significance), []
+    laws, doubts = (
+        Laws(centres_hz, settings.delay_bins, settings.significance),
+        Doubts(settings.threshold_db),
+    )
     resolving_hz = [each for each in widths_hz if campaign.points(each) >= FEWEST_POINTS]
     bands = [campaign.band(each, width_hz) for each in centres_hz] + [
         campaign.band(campaign.centre_hz, each) for each in resolving_hz
@@ -228,7 +239,8 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
                 laws.add(index, profiles, settings.threshold_db)
             if settings.array:
                 directions.add(band, region)
-            ranges_db += [profiles.range_db()] * (index == len(centres_hz) // 2)
+            if index == len(centres_hz) // 2:
+                doubts.add(profiles)
     most, moments = (
         max(region.rows.size for region in regions),
         [_moments(each) for each in spreads],
@@ -309,5 +321,5 @@ def frequency_dependence(inputs: Inputs, settings: FrequencySettings) -> Outcome
         "positions of a region that fade on their own",
     ):
         laws.assess(width_hz, findings)
-    findings.warnings += noise_warning(ranges_db, settings.threshold_db)
+    findings.warnings += doubts.warnings()
     return Outcome(findings.report(campaign.title("Frequency dependence")))

@@ -7,6 +7,7 @@ from scipy.constants import speed_of_light
 
 from channels_core.analysis.base import StudyBasis
 from channels_core.analysis.studies.campaign import Campaign
+from channels_core.analysis.studies.profiles import window_spread_s
 from channels_core.analysis.studies.trend import Trend
 from channels_core.arrays import Floats
 from channels_core.assessment.verdict import Findings
@@ -14,6 +15,7 @@ from channels_core.errors import InputError
 from channels_core.models.route.scenario import RouteScenario
 
 WALKING_MPS = 1.0
+_BY_CHANCE_DB = 3
 _SHRINKS = (1, 0.9, 0.8, 0.6, 0.4, 0.2, 0)
 
 
@@ -67,19 +69,24 @@ def route_basis(
             "exponent": _short(loss.slope or 0),
             "loss_at_1m_db": _short(loss.level),
         },
-        "shadowing_db": _short(loss.residuals.std()),
+        "shadowing_db": _short(loss.deviation),
         "shadowing_distance_m": _short(reaches_m["shadowing"]),
     }
     wanders = {"shadowing": loss.residuals}
-    # Where most positions have no K-factor, the fading is Rayleigh.
-    if np.isfinite(reaches_m.get("k_factor", np.nan)) and np.isfinite(k_db).mean() > 0.5:
+    # Rayleigh fading shows a small K-factor at most positions by chance, but not at nearly all.
+    rician = np.isfinite(k_db).mean() > 0.9 or np.mean(k_db > _BY_CHANCE_DB) > 0.5
+    if np.isfinite(reaches_m.get("k_factor", np.nan)) and rician:
         wanders["k"] = trends["k_factor"].residuals
         keys |= {
             "k_mean_db": _short(np.nanmean(k_db)),
-            "k_deviation_db": _short(np.nanstd(wanders["k"])),
+            "k_deviation_db": _short(trends["k_factor"].deviation),
             "k_distance_m": _short(reaches_m["k_factor"]),
         }
-    if np.isfinite(reaches_m.get("delay_spread", np.nan)):
+    else:
+        findings.notes.append("The route gets no K-factor, so it fades as Rayleigh.")
+    if np.sum(spreads_s > 2 * window_spread_s(campaign.width_hz)) < spreads_s.size / 2:
+        findings.notes.append("The band resolves too few delay spreads, so the route has none.")
+    elif np.isfinite(reaches_m.get("delay_spread", np.nan)):
         ratios = 10 ** (trends["delay_spread"].residuals / 10)
         wanders["spread"] = trends["delay_spread"].residuals
         keys |= {

@@ -1,5 +1,6 @@
 """The delay profiles of a region's traces, in any band."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -10,9 +11,11 @@ from scipy import fft, ndimage
 from channels_core.analysis.studies.campaign import Campaign
 from channels_core.analysis.studies.regions import Region
 from channels_core.arrays import Complexes, Floats
+from channels_core.report import figure
 
 _QUIET = 0.25  # of the circle of delays
 _FALSE_ALARMS = 0.01  # in a record
+_NOISY = 0.1  # of the power
 
 
 def _impulses(responses: Complexes, step_hz: float, start_s: float, fine: int) -> Complexes:
@@ -36,7 +39,11 @@ def quiet_start_s(campaign: Campaign, region: Region) -> float:
         axis=0,
     )
     levels = ndimage.uniform_filter1d(profile, max(int(_QUIET * profile.size), 1), mode="wrap")
-    start, peak = int(levels.argmin()), int(profile.argmax())
+    # Of several quiet gaps the last is taken, or a late echo would come before the first.
+    quiet = np.flatnonzero(levels <= max(2 * levels.min(), 1e-8 * profile.max()))
+    gaps = np.split(quiet, np.flatnonzero(np.diff(quiet) > 1) + 1)
+    last = np.concatenate([gaps[0][: gaps[0].size * (quiet[0] == 0)], gaps[-1]])
+    start, peak = int(last[levels[last].argmin()]), int(profile.argmax())
     # A peak at the very end is one just before the origin, as after a calibration.
     earlier = (start > peak) + (peak >= 0.98 * profile.size - 1)
     return float(campaign.origin_s + period_s * (start / profile.size - earlier))
@@ -68,6 +75,11 @@ class Profiles:
         half = max(int(_QUIET * self.delays_s.size / 2), 1)
         return float(self.powers[:, np.r_[:half, -half:0]].mean())
 
+    @property
+    def noise(self) -> float:
+        """Its power at one frequency. Hann's window passes that of one and a half bins."""
+        return self.floor * (self.delays_s.size / self.fine + 1) / 1.5
+
     def limit(self, powers: Floats, threshold_db: float) -> Floats:
         """[..., 1]: under the peak of each of powers[..., delay], but over what noise reaches. A
         mean over traces is held to the same, since they may share their noise."""
@@ -96,11 +108,55 @@ def spreads_s(delays_s: Floats, powers: Floats) -> Floats:
     return np.asarray(np.sqrt(np.sum(shares * offsets**2, axis=-1)))
 
 
-def noise_warning(ranges_db: list[float], threshold_db: float) -> list[str]:
-    short = sum(each < threshold_db for each in ranges_db)
+def window_spread_s(width_hz: float) -> float:
+    """What one path shows through a Hann window."""
+    return float(1 / (3**0.5 * width_hz))
+
+
+def resolution_warning(spreads_s: Sequence[float] | Floats, width_hz: float) -> list[str]:
+    own_s = window_spread_s(width_hz)
+    near = sum(0 < each < 2 * own_s for each in spreads_s)
     return [
-        f"In {short} of {len(ranges_db)} regions the noise comes within {threshold_db:g} dB of the "
-        f"peak, at worst within {max(min(ranges_db), 0):.0f} dB. It cuts their profiles short, "
-        f"so their "
-        "delay spreads read low."
-    ] * bool(short)
+        f"In {near} of {len(spreads_s)} regions the delay spread is under twice the "
+        f"{figure(own_s, 's', 2)} that one path shows in this band, so it reads high."
+    ] * bool(near)
+
+
+class Doubts:
+    """What the noise and the length of the record do to the regions' figures."""
+
+    def __init__(self, threshold_db: float) -> None:
+        self._threshold_db, self._ranges_db = threshold_db, list[float]()
+        self._noisy = self._long = 0
+        self._period_s = 0.0
+
+    def add(self, profiles: Profiles) -> None:
+        self._ranges_db.append(profiles.range_db())
+        self._noisy += profiles.floor > _NOISY * profiles.powers.mean()
+        mean = profiles.mean(min(self._threshold_db, 20))
+        if mean.any():
+            self._long += bool(np.ptp(np.flatnonzero(mean)) > mean.size / 2)
+        self._period_s = float(np.diff(profiles.delays_s).mean()) * mean.size
+
+    def warnings(self) -> list[str]:
+        ranges_db, said = self._ranges_db, []
+        if short := sum(each < self._threshold_db for each in ranges_db):
+            said.append(
+                f"In {short} of {len(ranges_db)} regions the noise comes within "
+                f"{self._threshold_db:g} dB of the peak, at worst within "
+                f"{max(min(ranges_db), 0):.0f} dB. It cuts their profiles short, so their delay "
+                "spreads read low."
+            )
+        if self._noisy:
+            said.append(
+                f"In {self._noisy} of {len(ranges_db)} regions over {_NOISY:.0%} of the power is "
+                "noise, or echoes that outlast the record. Noise counts as signal, so losses, "
+                "K-factors and the correlations between bands there read low."
+            )
+        if self._long:
+            said.append(
+                f"In {self._long} of {len(ranges_db)} regions the echoes cover over half of the "
+                f"{figure(self._period_s, 's', 3)} after which delays repeat. Late ones may pass "
+                "for early ones, and falsify the delay spread."
+            )
+        return said
