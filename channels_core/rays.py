@@ -2,18 +2,27 @@
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from channels_core.arrays import Complexes, Floats, Integers, Words
 from channels_core.errors import InputError
+from channels_core.recipe_checks import LARGEST_FACTOR, check_recipe
 from channels_core.recipes import Recipe
 
 MAX_RAYS_BYTES = 2**26  # as JSON
+MAX_RAYS, MAX_LINK_RAYS = 2**19, 2**25  # in a stored table; and times its links
+
+_Item = TypeVar("_Item")
+# Without failing fast, a long list of wrong entries makes an error for each.
+_Many = Annotated[list[_Item], Field(max_length=MAX_RAYS, fail_fast=True)]
+_Factor = Annotated[float, Field(ge=-LARGEST_FACTOR, le=LARGEST_FACTOR)]
+_Index = Annotated[int, Field(ge=0, lt=MAX_RAYS)]
 
 
 class _Stored(BaseModel):
@@ -21,21 +30,29 @@ class _Stored(BaseModel):
 
     rays_version: Literal[1]
     scenario: dict[str, Any]
-    method: str
-    delays_s: list[float]
-    doppler_hz: list[float]
-    amplitudes: tuple[list[float], list[float]]  # real parts, imaginary parts
-    line_of_sight: list[bool]
-    source: list[int]
-    path: list[int]
-    family: list[int]
-    mixing: tuple[list[list[list[float]]], list[list[list[float]]]]
+    method: Annotated[str, Field(pattern=r"^[\w -]{0,100}$")]
+    delays_s: _Many[Annotated[float, Field(ge=0, le=1e3)]]
+    doppler_hz: _Many[Annotated[float, Field(ge=-1e12, le=1e12)]]
+    amplitudes: tuple[_Many[_Factor], _Many[_Factor]]  # real parts, imaginary parts
+    line_of_sight: _Many[bool]
+    source: _Many[_Index]
+    path: _Many[_Index]
+    family: _Many[_Index]
+    mixing: tuple[_Many[_Many[_Many[_Factor]]], _Many[_Many[_Many[_Factor]]]]
     recipe: Recipe | None
     sha256: str = ""
 
     def digest(self) -> str:
         rays = self.model_dump(exclude={"scenario", "sha256"})
         return hashlib.sha256(json.dumps(rays, sort_keys=True).encode()).hexdigest()
+
+
+def _complexes(name: str, parts: tuple[Any, Any]) -> Complexes:
+    try:
+        real, imag = np.array(parts, float)
+    except ValueError:
+        raise InputError.at(name, "allowed: real and imaginary parts of one even shape") from None
+    return np.asarray(real + 1j * imag)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,12 +162,20 @@ class RayTable:
         except ValidationError as error:
             first = error.errors()[0]
             where = ".".join(str(part) for part in first["loc"]) or "the document"
-            raise InputError(f"not a ray table: {where}: {first['msg']}") from None
+            raise InputError(
+                f"not a ray table: {ascii(where)[1:-1][:100]}: {first['msg']}"
+            ) from None
         if stored.sha256 != stored.digest():
             raise InputError("the ray table does not match its SHA-256: it was edited or damaged")
+        if stored.recipe:
+            with InputError.under("recipe"):
+                check_recipe(stored.recipe, len(stored.path))
+        mixing = _complexes("mixing", stored.mixing)
+        if (count := math.prod(mixing.shape[:2]) * len(stored.source)) > MAX_LINK_RAYS:
+            raise InputError(f"got {count} rays over all links; allowed: up to {MAX_LINK_RAYS}")
         return cls(
-            amplitudes=np.array(stored.amplitudes[0]) + 1j * np.array(stored.amplitudes[1]),
-            mixing=np.array(stored.mixing[0]) + 1j * np.array(stored.mixing[1]),
+            amplitudes=_complexes("amplitudes", stored.amplitudes),
+            mixing=mixing,
             source=np.array(stored.source, np.int64),
             doppler_hz=np.array(stored.doppler_hz),
             path=np.array(stored.path, np.int64),

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from channels_core.arrays import Floats
+from channels_core.errors import InputError
 
 PASSBAND = 0.8  # of the sample rate, centred on 0 Hz
 FILTER_TAPS = 28
+LONGEST_DELAY = 2**20  # samples, which a stream must remember
 _WHOLE = 1e-7  # a delay this near to a whole sample is one, but for rounding
 
 
@@ -30,6 +32,11 @@ class DelayFilter(NamedTuple):
 
 def delay_filter(delay: float) -> DelayFilter:
     """The least-squares filter over the passband, for a delay in samples."""
+    if delay > LONGEST_DELAY + 1:
+        raise InputError.at(
+            "sample_rate_hz",
+            f"makes a delay of {delay:.3g} samples; allowed for a signal: up to {LONGEST_DELAY}",
+        )
     if abs(delay - round(delay)) < _WHOLE:
         return DelayFilter(round(delay), np.ones(1))
     first = int(delay) - FILTER_TAPS // 2 + 1

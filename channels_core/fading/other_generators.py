@@ -25,6 +25,7 @@ _SPECTRUM = (
     "doppler_spectrum",
     "scattering_function",
 )
+MAX_SINUSOIDS = 2**16  # over all fading paths; each makes up to four rays
 _CROSSINGS = (
     "level_crossing_rate",
     "fade_duration",
@@ -223,6 +224,12 @@ class _Envelopes(OtherGenerator):
                 "generator.sinusoids",
                 f"got {self.sinusoids or 'none'}; allowed for {len(job.spectra)} fading paths: as "
                 "many or more",
+            )
+        if len(job.spectra) * (self.sinusoids or 0) > MAX_SINUSOIDS:
+            raise InputError.at(
+                "generator.sinusoids",
+                f"got {self.sinusoids} for each of {len(job.spectra)} fading paths; allowed: up "
+                f"to {MAX_SINUSOIDS} in all",
             )
 
     @abstractmethod

@@ -2,11 +2,10 @@
 
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable
 from typing import Any
 
+from channels_core.archives import ZIP_DAMAGE, open_zip
 from channels_core.assessment.verdict import Findings
 from channels_core.errors import InputError
 from channels_core.hardware.archive import MANIFEST_FILE, entry
@@ -18,6 +17,7 @@ from channels_core.hardware.generator.blueprint import GeneratorBlueprint
 from channels_core.hardware.settings import MOST_VECTOR_SAMPLES
 from channels_core.measurements.records import printable
 from channels_core.report import Report, limit_check
+from channels_core.specs.nesting import check_depth
 from channels_core.specs.problems import shown
 from channels_core.specs.reading import parse_json
 from channels_core.version import __version__
@@ -31,14 +31,10 @@ _IGNORED = re.compile(r"[/\\]$|(^|[/\\])(__MACOSX/|\.DS_Store$|Thumbs\.db$)")
 def _unpack(archive: bytes) -> dict[str, bytes]:
     """In memory. A bundle that was unpacked and zipped again with its folder is still one."""
     try:
-        with zipfile.ZipFile(io.BytesIO(archive)) as opened:
+        with open_zip(io.BytesIO(archive)) as opened:
             members = [m for m in opened.infolist() if not _IGNORED.search(m.filename)]
             if len(members) > _MOST_FILES or sum(m.file_size for m in members) > MAX_BUNDLE_BYTES:
                 raise InputError(f"unpacks to more than {_MOST_FILES} files or 1 GiB")
-            if any(
-                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members
-            ):
-                raise InputError("is packed by a method other than deflate")
             files = {}
             for member in members:
                 if (name := member.filename.replace("\\", "/")) in files:
@@ -47,8 +43,9 @@ def _unpack(archive: bytes) -> dict[str, bytes]:
                     files[name] = file.read(member.file_size + 1)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError) as error:
-        raise InputError(f"is not a whole zip archive: {printable(str(error)[:200])}") from None
+    except ZIP_DAMAGE as error:
+        cause = printable(str(error)[:200]) or "it was cut short"
+        raise InputError(f"is not a whole zip archive: {cause}") from None
     manifests = [name for name in files if name.rpartition("/")[2] == MANIFEST_FILE]
     if not manifests:
         raise InputError(f"has no {MANIFEST_FILE}, so it is not a bundle")
@@ -60,7 +57,7 @@ def _unpack(archive: bytes) -> dict[str, bytes]:
 
 
 def _read_manifest(data: bytes) -> tuple[dict[str, Any], Blueprint]:
-    manifest = parse_json(data)
+    check_depth(manifest := parse_json(data))
     if not isinstance(manifest, dict) or "bundle_version" not in manifest:
         raise InputError("it is not that of an FPGA bundle")
     if manifest["bundle_version"] != BUNDLE_VERSION:

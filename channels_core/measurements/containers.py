@@ -3,21 +3,20 @@
 import io
 import math
 import warnings
-import zipfile
 from dataclasses import dataclass, field
 from typing import IO, Any
 
 import h5py
 import numpy as np
 from numpy.lib import format as npy
-from scipy.io import loadmat
 
+from channels_core.archives import open_zip
 from channels_core.errors import InputError
 from channels_core.measurements import limits
+from channels_core.measurements.hdf5_heaps import check_heaps
+from channels_core.measurements.matlab_tree import matlab_arrays
 from channels_core.measurements.records import Values, printable
-from channels_core.recordings.matlab_v5 import unpacked_size
-
-_DEEPEST, _MOST_ARRAYS = 8, 10_000
+from channels_core.recordings.npy import read_header
 
 
 @dataclass
@@ -29,18 +28,20 @@ class Arrays:
     warnings: list[str] = field(default_factory=list)
     _values: int = 0
     _visits: int = 0
+    _strings: int = 0
 
     def reserve(self, count: int) -> None:
         self._values, self._visits = self._values + count, self._visits + 1
         limits.few_values(self._values)
-        if self._visits > _MOST_ARRAYS:
-            raise InputError(f"holds over {_MOST_ARRAYS} arrays")
+        limits.few("arrays", self._visits, limits.ARRAYS)
 
     def add(self, name: str, array: Any) -> None:
         array, name = np.asarray(array), printable(name)
         if array.dtype.names in (("real", "imag"), ("r", "i"), ("re", "im")):
             array = array[array.dtype.names[0]] + 1j * array[array.dtype.names[1]]
         if array.dtype.kind in "US":
+            self._strings += array.size
+            limits.few("texts", self._strings, limits.TEXTS)
             self.texts[name] = [printable(str(each)) for each in array.astype(str).ravel()]
         elif array.dtype.kind in "biufc" and array.size:
             with np.errstate(all="ignore"):
@@ -51,8 +52,7 @@ class Arrays:
 
 
 def _add_npy(arrays: Arrays, name: str, file: IO[bytes]) -> None:
-    old = npy.read_magic(file) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+    shape, _, dtype = read_header(file)
     if dtype.hasobject:
         arrays.warnings.append(f"{printable(name)} holds pickled objects, which are never read.")
         return
@@ -61,23 +61,9 @@ def _add_npy(arrays: Arrays, name: str, file: IO[bytes]) -> None:
     arrays.add(name, npy.read_array(file, allow_pickle=False))
 
 
-def _add_matlab(arrays: Arrays, name: str, value: Any, depth: int = 0) -> None:
-    if not isinstance(value, np.ndarray) or depth > _DEEPEST:
-        return
-    arrays.reserve(value.size)
-    if not value.dtype.hasobject:
-        arrays.add(name, value)
-        return
-    for index, item in enumerate(value.ravel(order="F"), 1):
-        own = name if value.size == 1 else f"{name}({index})"
-        parts = [(f"{own}.{key}", item[key]) for key in value.dtype.names or ()]
-        for part, inner in parts or [(own, item)]:
-            _add_matlab(arrays, part, inner, depth + 1)
-
-
 def _add_hdf5(arrays: Arrays, name: str, item: Any, matlab: bool, depth: int = 0) -> None:
     arrays.reserve(0)
-    if depth > _DEEPEST:
+    if depth > limits.DEPTH:
         return
     if isinstance(item, h5py.Group):
         for key in item:
@@ -121,17 +107,15 @@ def _fill(arrays: Arrays, data: bytes) -> None:
     if arrays.format == "npy":
         _add_npy(arrays, "array", file)
     elif arrays.format == "npz":
-        with zipfile.ZipFile(file) as archive:
+        with open_zip(file) as archive:
             for name in archive.namelist():
                 with archive.open(name) as member:
                     _add_npy(arrays, name.removesuffix(".npy"), member)
     elif arrays.format == "mat":
-        limits.within(
-            "unpacks to at least", unpacked_size(file, limits.UNPACKED_BYTES), limits.UNPACKED_BYTES
-        )
-        for name, value in loadmat(file).items():
-            _add_matlab(arrays, name, value)
+        for name, value in matlab_arrays(data, arrays.reserve):
+            arrays.add(name, value)
     else:
+        check_heaps(data)
         with h5py.File(file, "r") as root:
             _add_hdf5(arrays, "", root, arrays.format == "mat_7.3")
 
@@ -152,7 +136,9 @@ def read_arrays(format: str, data: bytes) -> Arrays:
     except InputError:
         raise
     except Exception as error:  # each library has its own for a damaged file
-        raise InputError(f"is a damaged {format} file: {printable(str(error))}") from None
+        raise InputError(
+            f"is a damaged {format} file: {printable(str(error) or type(error).__name__)}"
+        ) from None
     if not any(array.size > 1 for array in arrays.numbers.values()):
         raise InputError(" ".join(["holds no numeric array.", *arrays.warnings]))
     return arrays

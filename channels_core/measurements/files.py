@@ -3,20 +3,19 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, NamedTuple
 
+from channels_core.archives import ZIP_DAMAGE, open_zip
 from channels_core.errors import InputError
 from channels_core.measurements import limits
 from channels_core.measurements.pieces import pieces
 from channels_core.measurements.records import printable
 
 Files = Mapping[str, bytes]
-_DAMAGE = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError)
 _NOT_DATA = re.compile(
     r"(^|/)(__macosx/|\.[^/.]|thumbs\.db$|desktop\.ini$|readme|license|licence)|\.(md|pdf|png|jpe?g|docx?)$",
     re.IGNORECASE,
@@ -55,8 +54,9 @@ class Stored(Mapping[str, bytes]):
             limits.within("has at least", len(data), limits.FILE_BYTES)
         except InputError as error:
             raise error.about(name) from None
-        except _DAMAGE as error:
-            raise InputError(f"{name} cannot be unpacked: {printable(str(error))}") from None
+        except ZIP_DAMAGE as error:
+            cause = printable(str(error)) or "it was cut short"
+            raise InputError(f"{name} cannot be unpacked: {cause}") from None
         return data
 
     def __contains__(self, name: object) -> bool:
@@ -88,8 +88,10 @@ def _archive(file: IO[bytes]) -> tuple[str, zipfile.ZipFile] | None:
     if not (magic := file.read(4)).startswith(b"PK"):
         return None
     try:
-        archive = zipfile.ZipFile(file)
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        archive = open_zip(file)
+    except InputError:
+        raise
+    except ZIP_DAMAGE:
         if magic[2:] in (b"\3\4", b"\5\6"):
             raise InputError("is a damaged zip archive, or was cut short") from None
         return None
@@ -108,15 +110,17 @@ def zip_format(data: bytes) -> str | None:
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, Source]:
-    members = [m for m in archive.infolist() if not m.is_dir() and is_data(m.filename)]
+    members = [
+        m for m in archive.infolist() if m.filename[-1:] not in ("", "/") and is_data(m.filename)
+    ]
     if not 0 < len(members) <= limits.FILES:
         raise InputError(f"holds {len(members)} data files; allowed: 1 to {limits.FILES}")
     limits.within("unpacks to", sum(each.file_size for each in members), limits.CAMPAIGN_BYTES)
     found = {}
     for member in members:
         name = printable(member.filename.replace("\\", "/")[-100:])
-        if name in found or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"holds {name} twice, or packed by a method other than deflate")
+        if name in found:
+            raise InputError(f"holds {name} twice")
         found[name] = Source(member.file_size, partial(archive.open, member))
     return found
 

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from channels_core.errors import InputError
+from channels_core.measurements import limits
 from channels_core.measurements.axes import axis_kind, set_axis
 from channels_core.measurements.campaign import label_columns, places_of
 from channels_core.measurements.containers import Arrays
@@ -136,6 +137,7 @@ def arrays_content(arrays: Arrays, settings: ReadSettings, anyway: bool) -> Trac
         return (settings.kind != "table" and table_traces(table, settings, anyway)) or table
     data, warnings = arrays.numbers[name], list(arrays.warnings)
     points = _point_axis(data.shape, axes, settings, warnings)
+    limits.few("traces", data.size // data.shape[points], limits.TRACES)
     data = np.moveaxis(data, points, -1)
     names = [
         ",".join(map(str, i)) or "0" for i in np.ndindex(tuple(n for n in data.shape[:-1] if n > 1))

@@ -1,6 +1,7 @@
 """Traces in a table: which column is the axis, and which pairs make complex values."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _ROLES = {
     **dict.fromkeys(("mag", "magnitude", "abs", "amp", "ampl", "amplitude", "gain"), "magnitude"),
     **dict.fromkeys(("deg", "rad", "ang", "angle", "phase", "arg", "ph"), "angle"),
 }
+_MOST_PRIMES = 3  # that tell apart columns of one name; after that they are numbered
 _JOINED = r"^(re|im|db|mag|ang)(s\d+|trc\d+)$"
 _COUNTERS = r"^(index|no|nr|n|sample|point|row|unnamed 0)?$"
 
@@ -83,6 +85,7 @@ def _named_pairs(
     columns: list[Column], settings: ReadSettings, warnings: list[str], sweep: bool
 ) -> list[_Trace]:
     groups: dict[str, dict[str, Column]] = {}
+    seen = Counter[tuple[str, str]]()
     for column in columns:
         split = [re.sub(_JOINED, r"\1 \2", w).split() for w in column.words]
         words = [part for parts in split for part in parts]
@@ -95,9 +98,10 @@ def _named_pairs(
         name = "_".join(
             word for word in words if word not in (*_ROLES, "part", "unwrapped")
         ).upper()
-        while role in groups.setdefault(name, {}):
-            name += "'"
-        groups[name][role] = column
+        seen[name, role] += 1
+        repeats = seen[name, role] - 1
+        name += "'" * repeats if repeats <= _MOST_PRIMES else f"'{repeats}"
+        groups.setdefault(name, {})[role] = column
     traces = []
     for name, parts in (_with_lone_angle(groups, warnings) if sweep else groups).items():
         if {"real", "imag"} <= set(parts):
@@ -197,6 +201,8 @@ def table_traces(table: Table, settings: ReadSettings, anyway: bool = False) -> 
     asked = anyway or settings.kind or settings.spacing_s or settings.start_hz is not None
     if not asked and (table.matching(DISTANCE_NAME) or table.matching("^file")):
         return None
+    if not columns:
+        raise InputError("holds no column of numbers")
     if rigol := _rigol_axis(table, columns[0]):
         columns[0] = rigol
     columns = _stated_axis(table) + columns

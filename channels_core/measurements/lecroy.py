@@ -30,6 +30,7 @@ def read_lecroy(data: bytes) -> Traces:
     (count,), (segments,), (gain, offset) = at(116, "I"), at(144, "I"), at(156, "2f")
     (spacing, start), segments = at(176, "fd"), max(segments, 1)
     limits.few_values(count)
+    limits.few("traces", segments, limits.TRACES)
     if data[244:246].upper() != b"S\0":
         raise InputError("is a trace whose axis is not time, such as a spectrum or a histogram")
     if sum(before) + size > len(data):

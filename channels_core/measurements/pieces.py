@@ -3,8 +3,6 @@
 import io
 import math
 import re
-import zipfile
-import zlib
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
@@ -13,14 +11,15 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.lib import format as npy
 
+from channels_core.archives import ZIP_DAMAGE, open_zip
 from channels_core.errors import InputError
 from channels_core.measurements import limits
 from channels_core.measurements.names import DELAY_NAME, FREQUENCY_NAME, TIME_NAME, split_name
 from channels_core.measurements.records import printable
+from channels_core.recordings.npy import read_header
 
 _PIECE_VALUES = 2**21
 _AXIS = f"{FREQUENCY_NAME}|{TIME_NAME}|{DELAY_NAME}"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError, SyntaxError)
 
 
 class _Rows(NamedTuple):
@@ -38,10 +37,10 @@ class _Rows(NamedTuple):
 
 def _rows(file: IO[bytes]) -> _Rows | None:
     """None unless it is large, and its traces lie one after another."""
-    old = npy.read_magic(file) == (1, 0)
-    shape, by_column, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-        file
-    )
+    try:
+        shape, by_column, dtype = read_header(file)
+    except InputError:
+        return None  # the reader of whole files will say what is wrong
     if by_column or dtype.kind not in "iufc" or len(shape) < 2 or shape[0] > shape[-1]:
         return None
     if math.prod(shape) <= limits.VALUES // 2:
@@ -58,7 +57,7 @@ def _piece(
     buffer, each = io.BytesIO(), math.prod(rows.shape[1:-1])
     try:
         values = rows.read(first, stop).reshape(-1, rows.shape[-1])
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         raise InputError(f"is damaged or cut short: {printable(str(error))}") from None
     if name is None:
         np.save(buffer, values)
@@ -81,17 +80,24 @@ def pieces(file: IO[bytes]) -> dict[str, Callable[[], IO[bytes]]]:
             file.seek(0)
             found = _rows(file)
         elif magic.startswith(b"PK"):
-            archive = zipfile.ZipFile(file)
+            try:
+                archive = open_zip(file)
+            except InputError:
+                return {}
             *small, large = sorted(archive.infolist(), key=lambda member: member.file_size)
             if sum(each.file_size for each in small) > limits.TEXT_BYTES // 8:
                 return {}
             name, found = large.filename.removesuffix(".npy"), _rows(archive.open(large))
             for member in small if found else ():
                 with archive.open(member) as opened:
+                    shape, _, dtype = read_header(opened)
+                    if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
+                        return {}
+                    opened.seek(0)
                     others[member.filename.removesuffix(".npy")] = npy.read_array(opened)
     except InputError:
         raise
-    except (*_DAMAGE, MemoryError):
+    except ZIP_DAMAGE:
         return {}  # the reader of whole files will say what is wrong
     if found is None or any(
         array.size == found.shape[0] != found.shape[-1]

@@ -12,7 +12,7 @@ from channels_core.measurements.text import number
 
 _SCAN = re.compile(r"\b(cat|mrm|rcm)fullscaninfo\b", re.IGNORECASE)
 _ACCUMULATOR = re.compile(r"\W*accum\W+len\W+(\d{1,5})\b", re.IGNORECASE)
-_PAIR = re.compile(r'"?\s*(-?\d{1,9})"?\s*[,;\t ]\s*"?(-?\d{1,9})[\s,;"]*')
+_PAIR = re.compile(r'"?\s*(-?\d{1,9})"?(?:\s*+[,;]|[\t ])\s*+"?(-?\d{1,9})[\s,;"]*')
 _DW1000_SPACING_S = 1 / 998.4e6
 _SCAN_FIELDS = ("scanstartps", "scanstopps", "numsamplestotal", "scandata")
 

@@ -23,6 +23,7 @@ def _recording(files: Files) -> Traces:
     recording = opening.open_recording({n: io.BytesIO(d) for n, d in files.items()}, None)
     samples = recording.samples or 0
     limits.few_values(samples * recording.channels)
+    limits.few("traces", recording.channels, limits.TRACES)
     if not samples:
         raise InputError("holds no samples")
     (block,) = recording.blocks(samples)
@@ -67,17 +68,28 @@ def _content(files: Files, settings: ReadSettings, anyway: bool) -> Traces | Tab
     return content
 
 
+def _check_range(traces: Traces) -> None:
+    if traces.axis is not None and not np.abs(traces.axis).max(initial=0) <= limits.LARGEST:
+        raise InputError(f"has an axis that is not finite, or passes {limits.LARGEST:g}")
+    values = traces.values
+    for part in (values.real, values.imag) if np.iscomplexobj(values) else (values,):
+        if (((part > limits.LARGEST) | (part < -limits.LARGEST)) & np.isfinite(part)).any():
+            raise InputError(f"has a value that passes {limits.LARGEST:g}, as no measurement does")
+
+
 def read_file(files: Files, settings: ReadSettings, anyway: bool = False) -> Traces | Table:
     """One file, or a SigMF pair. With `anyway`, a table with no axis gives traces too."""
     name, files = next(iter(files)), dict(files)
     try:
-        content = _content(files, settings, anyway)
+        with np.errstate(all="ignore"):  # what overflows is refused below, or counts as missing
+            content = _content(files, settings, anyway)
         if isinstance(content, Table):
             return content
         if settings.kind not in (None, "table", content.kind):
             if "sweep" in (settings.kind, content.kind) and content.axis is not None:
                 raise InputError.at("kind", f'got "{settings.kind}", but this is a {content.kind}')
             content = replace(content, kind=settings.kind)
+        _check_range(content)
         axis_from_settings(content, settings)
         return content.rising()
     except InputError as error:

@@ -19,12 +19,16 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 _MISSING = {"n/a", "na", "nan", "null", "none", "-", "--", "inf", "-inf", "#n/a", "?"}
 _SUMMARY = re.compile(r"\W*((grand |sub ?)?totals?|sum(me)?|mean|average|avg|median)\W*", re.I)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s]{1,10})\s*")
-_SAMPLED_ROWS, _MOST_COLUMNS = 400, 20_000
+_SAMPLED_ROWS = 400
 _HEAD_LINES, _LONG_LINES = 64, 10_200
 
 
 def _sample(rows: Sequence[Row]) -> Sequence[Row]:
     return rows[:: 1 + len(rows) // _SAMPLED_ROWS]
+
+
+def _gaps(line: str) -> int:
+    return len(line.split(maxsplit=limits.COLUMNS + 1)) - 1
 
 
 def _delimiter(lines: Sequence[str]) -> str:
@@ -35,7 +39,7 @@ def _delimiter(lines: Sequence[str]) -> str:
     for mark in "\t;|":
         if sum(mark in line.rstrip("\t") for line in sample) > len(sample) / 2:
             return mark
-    spaced = [line.split() for line in sample]
+    spaced = [line.split(maxsplit=limits.COLUMNS) for line in sample]
     numbers = sum(len(cells) > 1 and all(is_number(c, ",") for c in cells) for cells in spaced)
     commas = sum("," in line for line in sample)
     return (
@@ -46,6 +50,11 @@ def _delimiter(lines: Sequence[str]) -> str:
 def split_lines(lines: Sequence[str]) -> tuple[list[Row], str]:
     numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;"`')]
     mark = _delimiter([line for _, line in numbered[:: 1 + len(numbered) // _SAMPLED_ROWS]])
+
+    # Before any cell is made, since each takes fifty times the bytes that it has in the file.
+    marks = [line.count(mark) if mark != " " else _gaps(line) for _, line in numbered]
+    limits.few("columns", max(marks, default=0), limits.COLUMNS)
+    limits.few_values(sum(marks))
 
     def cells(line: str) -> list[str]:
         if mark == " ":  # a unit in brackets belongs to the name before it
@@ -224,8 +233,7 @@ def build_table(
     rows = _block(rows, settings.variable, warnings)
     width = max((len(cells) for _, cells in rows), default=0)
     limits.few_values(width * len(rows))
-    if width > _MOST_COLUMNS:
-        raise InputError(f"has {width} columns; allowed: up to {_MOST_COLUMNS}")
+    limits.few("columns", width, limits.COLUMNS)
     decimal = decimal_mark(
         (c for _, cells in _sample(rows) for c in cells), settings.decimal, semicolons
     )

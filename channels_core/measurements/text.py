@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{ZERO WIDTH SPACE}": ""})
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+(?:\.\d*)?"),
@@ -40,6 +41,8 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> list[str]:
     limits.within("is text of", len(data), limits.TEXT_BYTES)
     name = encoding or _encoding(data)
     try:
+        if codecs.lookup(name).name in _NOT_FOR_FILES:
+            raise LookupError(name)
         text = data.decode(name)
     except LookupError:
         raise InputError.at("encoding", f"got {shown(name)}; allowed: such as cp1252") from None
@@ -52,8 +55,11 @@ def decode(data: bytes, encoding: str | None, warnings: list[str]) -> list[str]:
     if sum(ord(c) < 32 and c not in "\t\r\n" for c in head) > 0.02 * len(head) + 1:
         raise InputError("is no format that can be read: see the manual's list of them")
     text = text.replace("\ufeff", "").replace("\x1a", "")
-    plain = text.replace("\r\n", "\n")
-    return re.split(r"\r*\n|\r", text) if "\r" in plain else plain.split("\n")
+    if "\r" in (plain := text.replace("\r\n", "\n")):
+        limits.few("lines", plain.count("\r"), limits.LINES)
+        plain = re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n")
+    limits.few("lines", plain.count("\n"), limits.LINES)
+    return plain.split("\n")
 
 
 def tidy(cell: str) -> str:

@@ -12,6 +12,7 @@ from channels_core.specs.base import Real, Spec, Whole, field
 from channels_core.theory.dispersion import Dispersion
 
 SCHEMA_VERSION = 1
+MAX_SAMPLES = 10**12
 _FREE_OF_RAYS = ("samples", "sample_rate_hz", "survey_periods", "capacity_snr_db")
 
 
@@ -39,7 +40,7 @@ def sample_rate_field(default: float) -> Any:
 
 
 def samples_field(default: int, help: str) -> Any:
-    return field(default, title="Samples", help=help, ge=1, le=10**12)
+    return field(default, title="Samples", help=help, ge=1, le=MAX_SAMPLES)
 
 
 def survey_field(default: float) -> Any:
@@ -96,6 +97,8 @@ class Scenario(Spec):
         for name, value in self:
             if name not in _FREE_OF_RAYS and getattr(origin, name) != value:
                 raise InputError(f"the ray table was designed for a scenario with another {name}")
+        if stored.shape[:2] != self.shape[:2] or stored.shape[2] > self.shape[2]:
+            raise InputError(f"the ray table has the shape {stored.shape}, not {self.shape}")
         if stored.own_rate_hz not in (None, self.sample_rate_hz):
             raise InputError(
                 "the ray table was designed for a scenario with another sample_rate_hz"

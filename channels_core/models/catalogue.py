@@ -13,6 +13,7 @@ from channels_core.models.street.scenario import StreetScenario
 from channels_core.models.tdl.scenario import TdlScenario
 from channels_core.models.uwb.cabin import CabinScenario
 from channels_core.models.uwb.saleh_valenzuela import SalehValenzuelaScenario
+from channels_core.specs.nesting import check_depth
 from channels_core.specs.problems import shown, suggestion
 
 MODELS: dict[str, type[Scenario]] = {
@@ -36,6 +37,7 @@ def parse_scenario(document: object) -> Scenario:
         return document
     if not isinstance(document, dict):
         raise InputError(f'got {shown(document)}; allowed: an object such as {{"model": "flat"}}')
+    check_depth(document)
     version, name = document.get("schema_version"), document.get("model")
     if isinstance(version, int) and version > SCHEMA_VERSION:
         raise InputError.at(

@@ -14,6 +14,7 @@ from scipy.constants import speed_of_light
 from channels_core.assessment.geometric.assessor import GeometricAssessor
 from channels_core.assessment.geometric.study import Study
 from channels_core.assessment.verdict import Findings
+from channels_core.engine.delays import LONGEST_DELAY
 from channels_core.errors import InputError
 from channels_core.fading.spectrum_specs import MAX_DOPPLER_HZ
 from channels_core.geometry.dispersion import scene_dispersion
@@ -34,7 +35,6 @@ from channels_core.specs.quantities import format_quantity
 from channels_core.theory.dispersion import Averaging, Dispersion
 
 MOST_TAPS = 256
-_LONGEST_DELAY = 2**20  # samples
 _TRIALS = 128
 _SETTLED = 1000  # Doppler periods of the survey, from which the checks give verdicts
 
@@ -173,11 +173,11 @@ class GeometricScenario(Scenario):
             doppler_hz,
             self.sample_rate_hz,
         )
-        if delay_s * self.sample_rate_hz > _LONGEST_DELAY:
+        if delay_s * self.sample_rate_hz > LONGEST_DELAY:
             raise InputError.at(
                 delay_field,
                 f"gives delays of up to {delay_s:.3g} s; allowed at this sample rate: up to "
-                f"{_LONGEST_DELAY / self.sample_rate_hz:.3g} s",
+                f"{LONGEST_DELAY / self.sample_rate_hz:.3g} s",
             )
 
     def _design_rays(self) -> RayTable:

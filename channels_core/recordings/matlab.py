@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.errors import InputError
-from channels_core.recordings.matlab_v5 import Variable, numeric_variables
+from channels_core.recordings.matlab_v5 import MAX_VARIABLES, Variable, numeric_variables
 from channels_core.recordings.recording import (
     REAL_WARNING,
     Cursor,
@@ -18,6 +19,7 @@ from channels_core.recordings.recording import (
     Strand,
     channel_axis,
     from_strands,
+    size_of,
 )
 from channels_core.specs.problems import shown
 
@@ -26,6 +28,8 @@ RATE_NAMES = ("sampleratehz", "fs", "samprate", "samplingrate", "samplerate")
 _SPACING_NAME = "xdelta"
 _CARRIER_NAMES = ("carrierhz", "fc", "centerfrequency", "centerfreq", "inputcenter")
 _LARGEST_CHUNK = 2**27
+_BEST_PACKING = 1100  # deflate makes no more than 1032 bytes of one
+_DAMAGE = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError)
 
 
 class _Array(NamedTuple):
@@ -33,6 +37,17 @@ class _Array(NamedTuple):
     is_complex: bool
     read: Callable[[int], Recording]  # for so many channels
     scalar: Callable[[], float]  # exact, where samples are rounded to single precision
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """HDF5 reads lazily, so any look at a file may fail."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"the MAT-file is damaged: {error}") from None
 
 
 def _read_v5(variable: Variable, channels: int) -> Recording:
@@ -54,26 +69,27 @@ def _value_v5(variable: Variable) -> float:
     return float(np.frombuffer(data, dtype)[0]) if len(data) == dtype.itemsize else math.nan
 
 
+@_as_damage()
 def _value_v73(dataset: Any) -> float:
     return math.nan if dataset.external or dataset.is_virtual else float(dataset[0, 0])
 
 
-def _read_v73(dataset: Any, channels: int) -> Recording:
+@_as_damage()
+def _read_v73(dataset: Any, file_size: int, channels: int) -> Recording:
     axis = channel_axis(dataset.shape[::-1], channels)
     samples = dataset.shape[axis]
     if dataset.external or dataset.is_virtual:
         raise InputError("its samples are in another file; allowed: a MAT-file that holds them")
     if dataset.chunks and math.prod(dataset.chunks) * dataset.dtype.itemsize > _LARGEST_CHUNK:
         raise InputError(f"it is stored in chunks of over {_LARGEST_CHUNK // 2**20} MiB")
+    if math.prod(dataset.shape) * dataset.dtype.itemsize > _BEST_PACKING * file_size:
+        raise InputError(f"it promises {samples} samples, more than a file of its size can hold")
 
     def blocks(length: int) -> Iterator[Samples]:
         for at in range(0, samples, length):
-            try:
+            with _as_damage(), np.errstate(over="ignore", invalid="ignore"):
                 stored = dataset[:, at : at + length] if axis else dataset[at : at + length].T
-            except OSError as error:
-                raise InputError(f"the MAT-file is damaged: {error}") from None
-            block = np.zeros(stored.shape, np.complex64)
-            with np.errstate(over="ignore", invalid="ignore"):
+                block = np.zeros(stored.shape, np.complex64)
                 if stored.dtype.names:
                     block.real, block.imag = stored["real"], stored["imag"]
                 else:
@@ -83,20 +99,30 @@ def _read_v73(dataset: Any, channels: int) -> Recording:
     return Recording("mat", channels, samples, blocks)
 
 
+def _is_text(dataset: Any) -> bool:
+    """MATLAB names a class in a string of fixed length. One of any length is never followed."""
+    key, attributes = "MATLAB_class", dataset.attrs
+    return bool(
+        key in attributes
+        and attributes.get_id(key).dtype.kind == "S"
+        and attributes[key] == b"char"
+    )
+
+
 def _v73_arrays(file: IO[bytes]) -> Iterator[tuple[str, _Array]]:
-    try:
+    with _as_damage():
         root = h5py.File(file, "r")
+        if len(root) > MAX_VARIABLES:
+            raise InputError(f"holds too many variables; allowed: up to {MAX_VARIABLES}")
         for name in root:
             if not isinstance(root.get(name, getlink=True), h5py.HardLink):
                 continue
             item = root[name]
-            if isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") != b"char":
+            if isinstance(item, h5py.Dataset) and not _is_text(item):
                 is_complex = item.dtype.names == ("real", "imag")
                 if item.shape and (is_complex or item.dtype.kind in "iuf"):
-                    readers = partial(_read_v73, item), partial(_value_v73, item)
+                    readers = partial(_read_v73, item, size_of(file)), partial(_value_v73, item)
                     yield name, _Array(item.shape[::-1], is_complex, *readers)
-    except (OSError, KeyError, RuntimeError, ValueError) as error:
-        raise InputError(f"the MAT-file is damaged: {error}") from None
 
 
 def _chosen(arrays: Mapping[str, _Array], name: str | None) -> _Array:

@@ -12,7 +12,7 @@ import numpy as np
 from channels_core.errors import InputError
 from channels_core.recordings.recording import Cursor, Readable, size_of
 
-_NUMBERS = {
+NUMBERS = {
     1: "i1",
     2: "u1",
     3: "i2",
@@ -24,7 +24,8 @@ _NUMBERS = {
     12: "i8",
     13: "u8",
 }
-_MATRIX, _COMPRESSED, _COMPLEX_FLAG, _NUMERIC_CLASSES = 14, 15, 0x0800, range(6, 16)
+MATRIX, _COMPRESSED, COMPLEX_FLAG, NUMERIC_CLASSES = 14, 15, 0x0800, range(6, 16)
+MAX_VARIABLES = 10_000
 _CHUNK, _LONGEST_FIELD = 2**18, 4096
 
 
@@ -75,10 +76,10 @@ class Variable(NamedTuple):
     def parts(self) -> Iterator[Part]:
         offset = self.first_part
         for _ in range(1 + self.is_complex):
-            kind, size, start, offset = _tag(self.open, offset, self.order)
-            if kind not in _NUMBERS or size != prod(self.shape) * np.dtype(_NUMBERS[kind]).itemsize:
+            kind, size, start, offset = tag(self.open, offset, self.order)
+            if kind not in NUMBERS or size != prod(self.shape) * np.dtype(NUMBERS[kind]).itemsize:
                 raise InputError(f"the variable {self.name!a} is damaged")
-            yield Part(np.dtype(self.order + _NUMBERS[kind]), start)
+            yield Part(np.dtype(self.order + NUMBERS[kind]), start)
 
 
 def _exactly(reader: Readable, size: int) -> bytes:
@@ -87,7 +88,7 @@ def _exactly(reader: Readable, size: int) -> bytes:
     return data
 
 
-def _tag(open_at: Callable[[int], Readable], offset: int, order: str) -> tuple[int, int, int, int]:
+def tag(open_at: Callable[[int], Readable], offset: int, order: str) -> tuple[int, int, int, int]:
     """An element's type, its size, where its data starts and where the next element does."""
     kind, size = struct.unpack(f"{order}II", _exactly(open_at(offset), 8))
     if kind >> 16:  # four bytes or fewer are packed into the tag
@@ -96,29 +97,31 @@ def _tag(open_at: Callable[[int], Readable], offset: int, order: str) -> tuple[i
 
 
 def _variable(open_at: Callable[[int], Readable], order: str) -> Variable | None:
-    kind, size, offset, _ = _tag(open_at, 0, order)
-    if kind != _MATRIX or not size:
+    kind, size, offset, _ = tag(open_at, 0, order)
+    if kind != MATRIX or not size:
         return None
     fields: list[bytes] = []
     while len(fields) < 3:
-        _, size, start, offset = _tag(open_at, offset, order)
+        _, size, start, offset = tag(open_at, offset, order)
         if size > _LONGEST_FIELD or (len(fields) < 2 and (size < 8 or size % 4)):
             raise InputError("the MAT-file is damaged")
         fields.append(_exactly(open_at(start), size))
         flags = struct.unpack_from(f"{order}I", fields[0])[0]
-        if flags & 0xFF not in _NUMERIC_CLASSES:
+        if flags & 0xFF not in NUMERIC_CLASSES:
             return None
     shape = tuple(np.frombuffer(fields[1], f"{order}u4").tolist())
     return Variable(
-        fields[2].decode("latin-1"), shape, bool(flags & _COMPLEX_FLAG), open_at, offset, order
+        fields[2].decode("latin-1"), shape, bool(flags & COMPLEX_FLAG), open_at, offset, order
     )
 
 
-def _elements(file: IO[bytes]) -> Iterator[tuple[Callable[[int], Readable], str, int | None]]:
+def elements(file: IO[bytes]) -> Iterator[tuple[Callable[[int], Readable], str, int | None]]:
     """For each at the top level: how to read it, the byte order, and its size if not compressed."""
     order = "<" if Cursor(file, 126).read(2) == b"IM" else ">"
     position, end = 128, size_of(file)
-    while position < end:
+    for _ in range(MAX_VARIABLES):
+        if position >= end:
+            return
         kind, size = struct.unpack(f"{order}II", _exactly(Cursor(file, position), 8))
         if position + 8 + size > end:
             raise InputError("the MAT-file was cut short")
@@ -128,18 +131,20 @@ def _elements(file: IO[bytes]) -> Iterator[tuple[Callable[[int], Readable], str,
             size += -size % 8
             yield partial(_plain_from, file, position), order, size
         position += 8 + size
+    if position < end:
+        raise InputError(f"holds too many variables; allowed: up to {MAX_VARIABLES}")
 
 
 def numeric_variables(file: IO[bytes]) -> Iterator[Variable]:
     """Those at the top level: structures, cells and text are passed over."""
-    return filter(None, (_variable(open_at, order) for open_at, order, _ in _elements(file)))
+    return filter(None, (_variable(open_at, order) for open_at, order, _ in elements(file)))
 
 
 def unpacked_size(file: IO[bytes], limit: int) -> int:
     """Counted, and not taken on trust, until it passes the limit."""
     total = 0
-    for open_at, order, size in _elements(file):
-        reader, claimed = open_at(0), _tag(open_at, 0, order)[1]
+    for open_at, order, size in elements(file):
+        reader, claimed = open_at(0), tag(open_at, 0, order)[1]
         total += size or (claimed if claimed > limit else 0)
         while size is None and total <= limit and (data := reader.read(2**22)):
             total += len(data)

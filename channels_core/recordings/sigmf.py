@@ -8,9 +8,11 @@ from typing import IO, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from channels_core.archives import tar_members
 from channels_core.arrays import Samples
 from channels_core.errors import InputError
-from channels_core.recordings.recording import Cursor, Recording, interleaved
+from channels_core.recordings.recording import Cursor, Recording, interleaved, size_of
+from channels_core.specs.nesting import check_depth
 from channels_core.specs.problems import shown
 from channels_core.specs.reading import parse_json
 
@@ -44,7 +46,7 @@ class Metadata(_Part):
 
 
 def read_metadata(data: bytes) -> tuple[Metadata, dict[str, Any]]:
-    document = parse_json(data, MAX_META_BYTES)
+    check_depth(document := parse_json(data, MAX_META_BYTES))
     try:
         return Metadata.model_validate(document), document
     except ValidationError as error:
@@ -107,14 +109,12 @@ def read_sigmf(meta: bytes, file: IO[bytes], offset: int, size: int) -> Recordin
 
 def read_archive(file: IO[bytes]) -> Recording:
     """Read in place: nothing is unpacked."""
-    file.seek(0)
     try:
-        with tarfile.open(fileobj=file, mode="r:") as archive:
-            members = {
-                each.name: each
-                for each in archive
-                if each.isfile() and not each.issparse() and "/._" not in f"/{each.name}"
-            }
+        members = {
+            each.name: each
+            for each in tar_members(file)
+            if each.isfile() and not each.issparse() and "/._" not in f"/{each.name}"
+        }
     except tarfile.TarError as error:
         raise InputError(f"not a whole, uncompressed SigMF archive: {error}") from None
     names = [name.removesuffix(META) for name in members if name.endswith(META)]
@@ -123,5 +123,7 @@ def read_archive(file: IO[bytes]) -> Recording:
             f"the archive holds {shown(list(members))}; allowed: one {META} and its {DATA}"
         )
     meta, data = members[names[0] + META], members[names[0] + DATA]
+    if data.offset_data + data.size > size_of(file):
+        raise InputError(f"the archive promises {data.size} bytes of samples: it was cut short")
     text = Cursor(file, meta.offset_data).read(min(meta.size, MAX_META_BYTES + 1))
     return read_sigmf(text, file, data.offset_data, data.size)

@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 from channels_core.errors import InputError
+from channels_core.specs.nesting import check_depth
 from channels_core.specs.problems import explain
 
 
@@ -78,6 +79,7 @@ class Spec(BaseModel):
     @classmethod
     def parse(cls, document: object) -> Self:
         """Validate a document; an InputError names each field, its value and what is allowed."""
+        check_depth(document)
         try:
             return cls.model_validate(document)
         except ValidationError as error:

@@ -10,6 +10,7 @@ from scipy.special import cosdg
 
 from channels_core.assessment.wideband.assessor import WidebandAssessor
 from channels_core.assessment.wideband.reference import WidebandProcess
+from channels_core.engine.delays import LONGEST_DELAY
 from channels_core.errors import InputError
 from channels_core.fading.envelope_specs import with_envelope
 from channels_core.fading.generator_specs import IndependentCisoidsSpec, WidebandGenerator
@@ -42,7 +43,6 @@ from channels_core.theory.dispersion import (
 
 MOST_TAPS = 256
 _MOST_SOURCES, _MOST_RAYS = 2048, 2**18
-_LONGEST_DELAY = 2**20  # samples
 _SETTLED = 2000  # Doppler periods of the survey, from which the checks give verdicts
 _DEFAULT_PROFILE, _DEFAULT_SPREAD_S = "TDL-A", 1e-7
 _PER_TAP = ("delays_s", "powers_db", "spectra", "k_factors", "los_angles_deg", "los_phases_deg")
@@ -202,11 +202,11 @@ class TdlScenario(SightedScenario, title="Tapped delay line"):
                 "generator.cisoids",
                 f"got {cisoids}; allowed for {sources} fading paths: up to {_MOST_RAYS // sources}",
             )
-        if (longest := process.delays_s.max()) * self.sample_rate_hz > _LONGEST_DELAY:
+        if (longest := process.delays_s.max()) * self.sample_rate_hz > LONGEST_DELAY:
             raise InputError.at(
                 "delays_s" if self.delays_s else "delay_spread_s",
                 f"got a delay of {longest:g} s; allowed at this sample rate: up to "
-                f"{_LONGEST_DELAY / self.sample_rate_hz:.6g} s. Delays are in seconds: "
+                f"{LONGEST_DELAY / self.sample_rate_hz:.6g} s. Delays are in seconds: "
                 "100 ns is 1e-7",
             )
         return self

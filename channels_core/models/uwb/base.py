@@ -12,6 +12,7 @@ from channels_core.arrays import Complexes, Floats
 from channels_core.assessment.closing import ClosingAssessor
 from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
+from channels_core.engine.delays import LONGEST_DELAY
 from channels_core.errors import InputError
 from channels_core.fading.draws import Draws
 from channels_core.geometry.transform import turning
@@ -106,11 +107,11 @@ class UwbScenario(Scenario):
     def _check_paths(self) -> Self:
         self._check_size()
         longest_s = float(self.draw(Draws(self.seed))[0][-1])
-        if longest_s * self.sample_rate_hz > 2**20:
+        if longest_s * self.sample_rate_hz > LONGEST_DELAY:
             raise InputError.at(
                 "sample_rate_hz",
                 f"got {self.sample_rate_hz:g}; allowed for delays of {longest_s:.3g} s: up to "
-                f"{2**20 / longest_s:.3g} Hz",
+                f"{LONGEST_DELAY / longest_s:.3g} Hz",
             )
         if self.campaign:
             self.campaign.count(self.campaign.band_hz(self.band_hz), longest_s)
