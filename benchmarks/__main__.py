@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-SECTIONS = ("throughput", "clean", "geometry", "chain", "hardware", "campaign", "jobs")
+SECTIONS = ("throughput", "clean", "geometry", "chain", "hardware", "campaign", "jobs", "lists")
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
 _ENVIRONMENT = {
     "MALLOC_MMAP_MAX_": "0",
@@ -30,7 +30,7 @@ def main() -> int:
     runs = [
         subprocess.run(
             [sys.executable, "-m", f"benchmarks.{section}"],
-            env=os.environ | (_ENVIRONMENT if section not in ("jobs", "campaign") else {}),
+            env=os.environ | (_ENVIRONMENT if section not in ("jobs", "campaign", "lists") else {}),
             check=False,
         )
         for section in wanted

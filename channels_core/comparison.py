@@ -103,17 +103,20 @@ def _overlay(name: str, plots: Mapping[int, Plot], names: list[str]) -> Plot:
 
 
 def _metrics(reports: Mapping[str, Report]) -> Sheet:
-    """Those that most results have come first."""
+    """In base units. Those that most results have come first."""
     known = {(key, m.unit): m.label for each in reports.values() for key, m in each.metrics.items()}
     rows: list[list[Cell]] = []
     for (key, unit), label in known.items():
         found = (each.metrics.get(key) for each in reports.values())
-        rows.append([label, *(m.value_text if m and m.unit == unit else None for m in found)])
+        rows.append([label, unit, *(m.value if m and m.unit == unit else None for m in found)])
     rows.sort(key=lambda row: row.count(None))
     verdicts = [STATUS_WORDS[each.status] if each.checks else None for each in reports.values()]
-    columns = ["Figure", *reports]
+    columns = ["Figure", "Unit", *reports]
     return Sheet(
-        name="metrics", title="Key figures", columns=columns, rows=[["Checks", *verdicts], *rows]
+        name="metrics",
+        title="Key figures",
+        columns=columns,
+        rows=[["Checks", "", *verdicts], *rows],
     )
 
 

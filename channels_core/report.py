@@ -231,6 +231,9 @@ class Report(_Data):
 def figure(value: float | None, unit: str, digits: int = 4) -> str:
     if value is None:
         return "not measured"
+    if unit == "B":
+        power = min(len(f"{value:.0f}"[1:]) // 3, 6)
+        return f"{value / 1000**power:.{digits}g} {' kMGTPE'[power].strip()}B"
     if unit == "dB":
         value = round(value, 4)
     return format_quantity(int(value) if value.is_integer() and not unit else value, unit, digits)

@@ -61,7 +61,7 @@ def _size(scenario: Scenario, theory: Dispersion, findings: Findings) -> None:
         "doppler_periods", "Run length in Doppler periods", duration_s * theory.max_doppler_hz
     )
     findings.measure("link_paths", "Links \N{MULTIPLICATION SIGN} paths", math.prod(shape))
-    findings.measure("gains_bytes", "Bytes of gains", size)
+    findings.measure("gains_bytes", "Size of the gains", size, "B")
     if size > MAX_KEPT_BYTES:
         findings.notes.append(
             f"The gains come to {size / 2**30:.3g} GiB, over the {MAX_KEPT_BYTES / 2**30:g} GiB "

@@ -1,4 +1,4 @@
-"""The Content-Security-Policy of every response: nothing inline, and nothing from outside."""
+"""The Content-Security-Policy of every response: no inline script, and nothing from outside."""
 
 from collections.abc import Callable
 
@@ -6,13 +6,17 @@ from django.http import HttpRequest, HttpResponse
 
 View = Callable[[HttpRequest], HttpResponse]
 
-# plotly.js adds an empty style element and fills it through the CSSOM. This is the hash of "".
-_EMPTY = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+# The three fixed styles that plotly.js writes inline. The browser tests show if one changes.
+_PLOTLY_STYLES = (
+    "47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=",  # an empty one, then filled through the CSSOM
+    "ji27qzEtxXZW+7dun6UwjHXJ18e6WAin1VvNtkzIE/o=",  # that of its maps
+    "AR/cKIZjWPcPmBUPDA6oti9XBiTbJvz0Cro2J1VzzS8=",  # the attribute that keeps a heat map sharp
+)
 _POLICY = "; ".join(
     [
         "default-src 'none'",
         "script-src 'self'",
-        f"style-src 'self' {_EMPTY}",
+        "style-src 'self' 'unsafe-hashes' " + " ".join(f"'sha256-{h}'" for h in _PLOTLY_STYLES),
         "img-src 'self' data: blob:",  # heat maps, and saving a plot as a picture
         "connect-src 'self'",
         "form-action 'self'",

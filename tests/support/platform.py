@@ -167,5 +167,15 @@ class Platform:
         assert done.returncode == 0, done.stderr
         return done.stdout.splitlines()
 
+    def browse(self, name, team):
+        """A session that is signed in to the pages, through a password link."""
+        session = requests.Session()
+        session.trust_env, session.headers["Connection"] = False, "close"
+        form = session.get(re.search(r"http\S+", "\n".join(self.add_user(name, team)))[0])
+        fields = dict.fromkeys(("new_password1", "new_password2"), "three deep fades")
+        token = {"csrfmiddlewaretoken": session.cookies["fadeworks_csrf"]}
+        assert "Sign out" in session.post(form.url, fields | token).text
+        return session
+
     def api(self, name, team):
         return Api(self.address, self.add_user(name, team)[-1])

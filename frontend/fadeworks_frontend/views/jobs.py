@@ -30,7 +30,9 @@ from fadeworks_frontend.views.common import dashboard, or_message, page_of
 
 def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page[Job]:
     """Each job with `can_edit`. The page knows whether it is `live`, and so worth polling."""
-    listed = rows.select_related("revision", "upload", "created_by").defer("revision__document")
+    listed = rows.select_related("revision", "upload", "created_by").defer(
+        "revision__document", "settings", "changes"
+    )
     page: Any = page_of(request, listed)
     editable = set(teams_where(request.user, Role.EDITOR).values_list("pk", flat=True))
     for each in page:

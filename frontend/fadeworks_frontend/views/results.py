@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from channels_core.analysis.catalogue import INSPECT
+from channels_core.report import figure
 from fadeworks.api.downloads import AnyAccept
 from fadeworks.jobs import comparing
 from fadeworks.jobs.models import Job
@@ -41,6 +42,10 @@ def compare(request: HttpRequest) -> HttpResponse:
     context = {
         "chosen": list(zip(jobs, comparing.names(jobs), strict=True)),
         "report": report,
+        "rows": [
+            (label, [figure(c, str(unit)) if isinstance(c, float) else c or "" for c in cells])
+            for label, unit, *cells in (report.tables[0].rows if report else [])
+        ],
         "others": others.select_related("revision", "upload")[:_OFFERED]
         if len(jobs) < comparing.MOST_COMPARED
         else [],

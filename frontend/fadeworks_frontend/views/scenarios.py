@@ -2,10 +2,11 @@
 
 import json
 import uuid
-from functools import partial
+from functools import cache, partial
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.template.loader import render_to_string
 
 from channels_core.specs.documents import FORMATS
 from fadeworks.jobs import fits, queue
@@ -26,6 +27,12 @@ from fadeworks_frontend.views.common import dashboard, or_not_found, whole_numbe
 from fadeworks_frontend.views.jobs import job_page
 
 _RECENT = 5
+_OPTIONS = {
+    "simulate": "What to save",
+    "apply": "Noise, gain and formats",
+    "bundle": "Core, word lengths and size",
+    "export": "Emulator and duration",
+}
 
 
 def visible_revision(request: HttpRequest, pk: uuid.UUID) -> Revision:
@@ -48,30 +55,38 @@ def _upload(request: HttpRequest, team: Team) -> Upload | None:
         return None
 
 
+def _options(operation: str, form: SpecForm) -> str:
+    return render_to_string(
+        "fadeworks/_options.html", {"form": form, "summary": _OPTIONS[operation]}
+    )
+
+
+@cache
+def _usual_options(operation: str) -> str:
+    spec = OPERATIONS[operation].settings
+    return _options(operation, SpecForm.of(spec, spec().model_dump(), "settings"))
+
+
 def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     revision = visible_revision(request, pk)
     shown, spec = revision.scenario, revision.spec()
     if (format := request.GET.get("download")) in FORMATS:
         return export_revision(revision, format)
-    forms = {
-        name: SpecForm.of(operation.settings, operation.settings().model_dump(), "settings")
-        for name, operation in OPERATIONS.items()
-        if operation.takes_scenario
-    }
+    forms = {name: _usual_options(name) for name in _OPTIONS}
     upload = None
     if (chosen := request.POST.get("operation", "")) in forms:
-        form = forms[chosen] = SpecForm(
-            OPERATIONS[chosen].settings, request.POST.dict(), "settings"
-        )
+        form = SpecForm(OPERATIONS[chosen].settings, request.POST.dict(), "settings")
         if OPERATIONS[chosen].takes_upload:
             # Stored first, so that a mistake in a setting does not cost a second upload.
             upload = form.attempt(lambda: _upload(request, shown.team))
         submit = partial(queue.submit, signed_in(request.user), revision, chosen, upload=upload)
         if job := form.submit(submit):
             return redirect(job)
-    overlay, origin = fits.overlay(revision), shown.forked_from
+        forms[chosen] = _options(chosen, form)
+    source, origin = fits.source_of(shown), shown.forked_from
+    overlay = fits.overlay(revision) if source else None
     context = {
-        "source": fits.source_of(shown),
+        "source": source,
         "overlay": overlay,
         "scenario": shown,
         "revision": revision,

@@ -29,7 +29,13 @@ router.register("shared", SharedViewSet, "shared")
 app_name = "api"
 urlpatterns = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(
+            url_name="api:schema", template_name="fadeworks/api_docs.html"
+        ),
+        name="docs",
+    ),
     path("account/", AccountView.as_view(), name="account"),
     *router.urls,
 ]

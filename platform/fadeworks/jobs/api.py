@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
@@ -38,6 +39,7 @@ from fadeworks.jobs.serializers import (
     JobSerializer,
     NewFitSerializer,
     NewJobSerializer,
+    for_the_api,
 )
 from fadeworks.scenarios.editing import numbered
 from fadeworks.teams.accounts import signed_in
@@ -51,10 +53,13 @@ class JobViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Job]):
     content_negotiation_class = AnyAccept
 
     def get_queryset(self) -> QuerySet[Job]:
-        jobs = Job.objects.visible_to(self.request.user).select_related(
-            "team", "revision", "created_by"
-        )
-        return jobs.prefetch_related("artifacts")
+        jobs = Job.objects.visible_to(self.request.user)
+        return jobs if self.action == "list" else for_the_api(jobs)
+
+    def paginate_queryset(self, queryset: Any) -> list[Job]:
+        """Counted and cut before the joins, which only the page's own rows need."""
+        page = super().paginate_queryset(queryset.values_list("pk", flat=True))
+        return [*for_the_api(Job.objects.filter(pk__in=page))]
 
     def _accepted(self, submit: Callable[[], Job]) -> Response:
         job = get_object_or_404(self.get_queryset(), pk=once(self.request, lambda: submit().pk))
@@ -98,7 +103,7 @@ class JobViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Job]):
         job = self.get_object()
         if not queue.cancel(job, signed_in(request.user)):
             raise Conflict(f"The job has already {job.status}.")
-        return Response(self.get_serializer(job).data)
+        return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(request=NewFitSerializer, responses={201: FittedSerializer})
     @action(detail=True, methods=["post"])

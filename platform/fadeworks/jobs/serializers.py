@@ -1,7 +1,10 @@
 """Jobs as the API takes and gives them."""
 
+from functools import cached_property
 from typing import Any
 
+from django.db.models import F, Func, JSONField, OuterRef, QuerySet, Subquery
+from django.urls import reverse
 from drf_spectacular.utils import (
     PolymorphicProxySerializer,
     extend_schema_field,
@@ -9,10 +12,12 @@ from drf_spectacular.utils import (
 from rest_framework import serializers
 
 from channels_core.analysis.fitting.settings import FitSettings
+from channels_core.gains.formats import FORMATS
 from channels_core.report import Report
+from channels_core.simulation import GAINS_FILE
 from channels_core.specs.problems import shown
 from fadeworks.api.serializers import InputSerializer, SpecField, VisibleField
-from fadeworks.jobs import fits, results
+from fadeworks.jobs import fits
 from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import NAME_LENGTH, Scenario
@@ -86,7 +91,7 @@ class FittedSerializer(ScenarioSerializer):
 
 
 class ArtifactSerializer(serializers.ModelSerializer[Artifact]):
-    url = serializers.HyperlinkedIdentityField("api:artifact-detail")
+    url = serializers.URLField()
 
     class Meta:
         model = Artifact
@@ -94,13 +99,15 @@ class ArtifactSerializer(serializers.ModelSerializer[Artifact]):
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
-    team = serializers.CharField(source="team.slug")
-    scenario = serializers.UUIDField(source="revision.scenario_id", allow_null=True)
-    revision = serializers.IntegerField(source="revision.number", allow_null=True)
+    team = serializers.CharField(source="team_slug")
+    scenario = serializers.UUIDField(source="scenario_id", allow_null=True)
+    revision = serializers.IntegerField(source="number", allow_null=True)
+    upload = serializers.UUIDField(source="upload_id", allow_null=True)
+    sweep = serializers.UUIDField(source="sweep_id", allow_null=True)
     settings = SettingsField()
-    created_by = serializers.CharField(source="created_by.username")
+    created_by = serializers.CharField(source="username")
     seconds_left = serializers.FloatField(allow_null=True, help_text="At the pace so far.")
-    artifacts = ArtifactSerializer(many=True)
+    artifacts = serializers.SerializerMethodField()
     gains = serializers.SerializerMethodField(
         help_text="Download URLs by format, if gains were kept."
     )
@@ -123,9 +130,38 @@ class JobSerializer(serializers.ModelSerializer[Job]):
             *("created_by", "created_at", "started_at", "finished_at"),
         ]
 
-    def get_gains(self, job: Job) -> dict[str, str]:
-        absolute = self.context["request"].build_absolute_uri
-        return {suffix: absolute(path) for suffix, path in results.gains_paths(job).items()}
+    @cached_property
+    def _root(self) -> str:
+        """Reversing each of a page's 300 addresses took a third of the list's time."""
+        jobs = self.context["request"].build_absolute_uri(reverse("api:job-list"))
+        return str(jobs).removesuffix("jobs/")
+
+    @extend_schema_field(ArtifactSerializer(many=True))
+    def get_artifacts(self, job: Any) -> list[dict[str, Any]]:
+        return [
+            {"name": name, "url": f"{self._root}artifacts/{pk}/", "sha256": sha256, "size": size}
+            for name, (pk, sha256, size) in sorted((job.files or {}).items())
+        ]
+
+    def get_gains(self, job: Any) -> dict[str, str]:
+        if GAINS_FILE not in (job.files or {}):
+            return {}
+        converted = {suffix: f"{self._root}jobs/{job.pk}/gains/{suffix}/" for suffix in FORMATS}
+        return {"npy": f"{self._root}artifacts/{job.files[GAINS_FILE][0]}/", **converted}
+
+
+def for_the_api(jobs: QuerySet[Job]) -> QuerySet[Job]:
+    """With what JobSerializer reads, in one query and without a model for each related row."""
+    entry = Func("id", "sha256", "size", function="jsonb_build_array")
+    files = Func("name", entry, function="jsonb_object_agg", output_field=JSONField())
+    own = Artifact.objects.filter(job=OuterRef("pk")).order_by()
+    return jobs.annotate(
+        team_slug=F("team__slug"),
+        scenario_id=F("revision__scenario_id"),
+        number=F("revision__number"),
+        username=F("created_by__username"),
+        files=Subquery(own.values(files=files)),
+    )
 
 
 class ComparedSerializer(InputSerializer):

@@ -91,7 +91,9 @@ class ScenarioViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Scenario]):
     def get_queryset(self) -> QuerySet[Scenario]:
         deleted = None if self.action in ("list", "undelete") else False
         rows = Scenario.objects.visible_to(self.request.user, deleted)
-        return rows.select_related("team", "head").prefetch_related("fit__job", "forked_from")
+        return rows.select_related("team", "head", "fit").prefetch_related(
+            "fit__job", "forked_from"
+        )
 
     @extend_schema(
         request=bodies.NewScenarioSerializer,

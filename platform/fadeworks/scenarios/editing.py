@@ -1,6 +1,5 @@
 """Saving scenarios. The editor and the API both come here."""
 
-import uuid
 from collections.abc import Container, Sequence
 from typing import Any
 
@@ -69,10 +68,7 @@ def create_scenario(
 ) -> Scenario:
     require(author, team, Role.EDITOR)
     document = _checked(document)
-    scenario = Scenario.objects.create(team=team, head_id=uuid.uuid4(), forked_from=forked_from)
-    scenario.head = Revision.objects.create(
-        id=scenario.head_id,
-        scenario=scenario,
+    head = Revision(
         number=1,
         name=name,
         description=description,
@@ -80,6 +76,11 @@ def create_scenario(
         document=document,
         author=author,
     )
+    scenario = head.scenario = Scenario.objects.create(
+        team=team, head_id=head.pk, words=head.words, forked_from=forked_from
+    )
+    head.save(force_insert=True)
+    scenario.head = head
     activity.record(team, author, "forked" if forked_from else "created", scenario)
     return scenario
 
@@ -111,8 +112,8 @@ def revise_scenario(
     after["document"] = _checked(after["document"])
     if after != head.content:
         scenario.head = scenario.revisions.create(number=head.number + 1, author=author, **after)
-        scenario.updated_at = scenario.head.created_at
-        scenario.save(update_fields=["head", "updated_at"])
+        scenario.updated_at, scenario.words = scenario.head.created_at, scenario.head.words
+        scenario.save(update_fields=["head", "updated_at", "words"])
         detail = history.summary(history.differences(head, scenario.head))
         path = f"{scenario.get_absolute_url()}history/?to={scenario.head.number}"
         activity.record(scenario.team, author, action, scenario, path, detail)

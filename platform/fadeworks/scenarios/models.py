@@ -28,14 +28,9 @@ class ScenarioQuerySet(OwnedQuerySet["Scenario"]):
 
     def matching(self, words: str) -> Self:
         """Each word is in the name, the description or a tag."""
-        rows = self
-        for word in words.split()[:10]:
-            rows = rows.filter(
-                models.Q(head__name__icontains=word)
-                | models.Q(head__description__icontains=word)
-                | models.Q(head__tags__icontains=word)
-            )
-        return rows
+        return self.filter(
+            *(models.Q(words__contains=each) for each in words.casefold().split()[:10])
+        )
 
 
 class Scenario(models.Model):
@@ -49,7 +44,9 @@ class Scenario(models.Model):
         "Revision", on_delete=models.SET_NULL, null=True, related_name="+"
     )
     created_at = models.DateTimeField(auto_now_add=True)
-    updated_at = models.DateTimeField(default=timezone.now)  # the head's, here for an index
+    # These two repeat the head, so that lists sort and search without a join.
+    updated_at = models.DateTimeField(default=timezone.now)
+    words = models.TextField(default="")
     deleted_at = models.DateTimeField(null=True)
 
     objects = ScenarioQuerySet.as_manager()
@@ -96,6 +93,10 @@ class Revision(models.Model):
     def content(self) -> dict[str, Any]:
         """All that an author gives."""
         return {key: getattr(self, key) for key in ("name", "description", "tags", "document")}
+
+    @property
+    def words(self) -> str:
+        return " ".join([self.name, self.description, *self.tags]).casefold()
 
     def document_with(self, seed: int | None, changes: Mapping[str, Any] | None) -> dict[str, Any]:
         """With another seed, and other values by dotted path, where they are given."""

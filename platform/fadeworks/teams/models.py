@@ -52,7 +52,10 @@ class Role(models.TextChoices):
 class OwnedQuerySet(TeamQuerySet[Row]):
     """Rows with a `team` of their own."""
 
-    members_path = "team__members"
+    def visible_to(self, user: User | AnonymousUser) -> Self:
+        # With the teams as constants and not as a join, PostgreSQL counts from an index alone.
+        teams = Membership.objects.filter(user=user.pk).order_by().values_list("team_id", flat=True)
+        return self.filter(team__in=list(teams)) if user.is_authenticated else self.none()
 
 
 class Membership(models.Model):

@@ -49,6 +49,11 @@ class Migration(migrations.Migration):
             field=models.DateTimeField(default=django.utils.timezone.now),
         ),
         migrations.AddField(
+            model_name="scenario",
+            name="words",
+            field=models.TextField(default=""),
+        ),
+        migrations.AddField(
             model_name="storedrays",
             name="variant",
             field=models.CharField(blank=True, max_length=64),

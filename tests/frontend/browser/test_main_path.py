@@ -1,89 +1,27 @@
-"""The main path in real Chromium, against the whole platform.
-
-Set FADEWORKS_SCREENSHOTS to a directory to keep a picture of each page.
-"""
+"""The main path in real Chromium, against the whole platform."""
 
 import json
-import os
 import re
 import subprocess
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from channels_core import channel
 from channels_core.hardware.replay import verify_bundle
 from examples.synthetic import write_examples
+from tests.support.browser import PASSWORD, at_both_widths, download, field, picture, press
 from tests.support.bundles import run_script
 from tests.support.shared import shared
 from tests.support.signals import band_limited
-from tests.support.tools import require
-
-PASSWORD = "three deep fades"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = require("chromium", "chromium", "chromium-browser", "google-chrome")
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
-
-
-@pytest.fixture
-def page(browser, platform):
-    """A page that may log no error and load nothing from outside."""
-    trouble = []
-    with browser.new_context(viewport={"width": 1280, "height": 860}) as context:
-        outside = re.compile(f"^(?!{re.escape(platform.address)}/)https?:")
-        context.route(outside, lambda route: (trouble.append(route.request.url), route.abort()))
-        page = context.new_page()
-        page.on("pageerror", lambda error: trouble.append(error.message))
-        page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
-        yield page
-    assert not trouble
-
-
-@pytest.fixture
-def signed_in(page, platform, request):
-    """A new user in a new team, through the link that `fadeworks user add` prints."""
-    name = re.sub(r"\W+", "_", request.node.name)[-30:]
-    page.goto(re.search(r"http\S+", "\n".join(platform.add_user(name, name)))[0])
-    page.locator("[name=new_password1]").fill(PASSWORD)
-    page.locator("[name=new_password2]").fill(PASSWORD)
-    press(page, "Set password")
-    return page
 
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
     write_examples(directory := tmp_path_factory.mktemp("lab"))
     return directory
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def field(page, label):
-    return page.get_by_label(label, exact=True)
-
-
-def picture(page, name):
-    if directory := os.environ.get("FADEWORKS_SCREENSHOTS"):
-        page.screenshot(path=Path(directory, f"{name}.png"), full_page=True)
-
-
-def download(page, name, directory):
-    with page.expect_download() as started:
-        page.get_by_role("link", name=name, exact=True).click()
-    path = directory / started.value.suggested_filename
-    started.value.save_as(path)
-    return path
 
 
 def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_path):
@@ -101,7 +39,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
     field(page, "Password").fill(PASSWORD)
     picture(page, "sign-in")
     press(page, "Sign in")
-    picture(page, "home")
+    at_both_widths(page, "home-empty")
     page.get_by_role("link", name="Street canyon").click()
 
     expect(field(page, "Sample rate")).to_have_value("10 kHz")
@@ -115,7 +53,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
     press(page, "Save and run")
     expect(page.locator("#max_doppler_hz-about")).to_contain_text("half the sample rate")
     expect(field(page, "Sample rate")).to_have_value("30.72 MHz")
-    picture(page, "editor")
+    at_both_widths(page, "editor")
 
     field(page, "Maximum Doppler").fill("1.2 kHz")
     press(page, "Save and run")
@@ -138,7 +76,7 @@ def test_from_the_first_link_to_a_verified_bundle(page, platform, icarus, tmp_pa
     page.get_by_role("link", name="Scenario, revision 1").click()
     expect(page.locator("pre")).to_contain_text('"sample_rate_hz": 30720000')
     page.get_by_text("Core, word lengths and size").click()
-    picture(page, "scenario")
+    at_both_widths(page, "scenario")
 
 
 def test_the_form_follows_the_spectrum_and_keeps_what_was_typed(signed_in, tmp_path):
@@ -165,11 +103,8 @@ def test_the_form_follows_the_spectrum_and_keeps_what_was_typed(signed_in, tmp_p
     )
     press(page, "Run simulation")
     expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(10)
-    picture(page, "dashboard-rice")
     assert np.load(download(page, ".npy", tmp_path)).shape == (1, 1, 1, 1_000_000)
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 390")
-    picture(page, "dashboard-phone")
+    at_both_widths(page, "dashboard-rice")
 
 
 def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
@@ -190,7 +125,7 @@ def test_a_mimo_channel_and_a_recording_through_it(signed_in, tmp_path):
     picture(page, "dashboard-tdl")
 
     page.get_by_role("link", name="Scenario, revision 1").click()
-    document = json.loads(page.locator("pre").inner_text())
+    document = json.loads(page.locator("pre").text_content())
     signal = band_limited(2, 600_000).astype(np.complex64)
     np.save(tmp_path / "two antennas.npy", signal)
     field(page, "Recording").set_input_files(tmp_path / "two antennas.npy")
@@ -268,7 +203,7 @@ def test_from_a_real_sweep_through_its_fitted_scenario_to_a_bundle(signed_in, ic
     expect(page.locator(".lead").first).to_contain_text("Sweep (mat): 3 traces")
     expect(page.locator("[data-plot=preview] .scatterlayer .trace")).to_have_count(3)
     field(page, "Threshold under the peak").fill("30 dB")
-    picture(page, "upload")
+    at_both_widths(page, "upload")
     press(page, "Run the analysis")
     expect(page.locator(".metrics .card").first).to_contain_text(re.compile(r"spread\s*49 ns"))
     expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(4)
@@ -360,7 +295,7 @@ def test_the_upload_page_asks_and_every_analysis_has_a_dashboard(signed_in, tmp_
     expect(page.locator(".plot:has(.scatterlayer .trace)")).to_have_count(5)
     picture(page, "clean")
     page.get_by_role("link", name="Uploads").click()
-    picture(page, "uploads")
+    at_both_widths(page, "uploads")
 
 
 @pytest.mark.parametrize(
@@ -397,13 +332,17 @@ def test_a_campaign_study_and_the_scenario_that_it_offers(
 def test_cancelling_a_running_job(signed_in):
     page = signed_in
     page.get_by_role("link", name="Rayleigh, isotropic").click()
-    field(page, "Samples").fill("1e11")
+    field(page, "Samples").fill("3e10")
     press(page, "Save and run")
-    expect(page.get_by_role("status")).to_contain_text("Running")
+    expect(page.get_by_role("status")).to_contain_text(re.compile(r"about [\d.]+ \w+ left"))
     press(page, "Cancel")
     expect(page.get_by_text("This job was cancelled")).to_be_visible()
     page.get_by_role("link", name="Jobs").click()
-    expect(page.locator("tbody .badge")).to_have_text("cancelled")
+    press(page, "Retry")
+    expect(page.locator("tbody tr").first).to_contain_text(re.compile(r"running \d+%"))
+    at_both_widths(page, "jobs")
+    press(page, "Cancel")
+    expect(page.locator("tbody .badge")).to_have_text(["cancelled"] * 2)
 
 
 def test_tokens_and_the_api_page(signed_in, platform):
@@ -412,7 +351,7 @@ def test_tokens_and_the_api_page(signed_in, platform):
     field(page, "Name of the new token").fill("bench rig")
     press(page, "Create token")
     bearer = {"Authorization": f"Bearer {page.locator('#secret').inner_text()}"}
-    picture(page, "account")
+    at_both_widths(page, "account")
     assert page.request.get(f"{platform.address}/api/v1/teams/", headers=bearer).status == 200
     page.locator("tr", has_text="bench rig").get_by_role("button").click()
     expect(page.get_by_role("status")).to_contain_text("revoked")
