@@ -1,11 +1,18 @@
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from channels_core.report import Plot, series
 from channels_core.simulation import simulate
-from fadeworks.scenarios.editing import revise_scenario
+from fadeworks.jobs.results import report_of
+from fadeworks.scenarios.editing import create_scenario, revise_scenario
+from fadeworks.sharing.links import share
+from fadeworks.sweeps.launching import launch
+from fadeworks.teams.members import invite
+from fadeworks.uploads.keeping import store_upload
 from fadeworks_frontend.figures import figure
+from tests.support.jobs import ran, simulated
 from tests.support.scenarios import flat, mimo, tdl
 
 
@@ -32,6 +39,52 @@ def test_a_wrong_setting_does_not_cost_a_second_upload(page, scenario):
     assert "apply needs one" in page.post(scenario.get_absolute_url(), {"operation": "apply"}).text
     page.post(scenario.get_absolute_url(), {"operation": "apply", "upload": upload.pk})
     assert upload.jobs.get().operation == "apply"
+
+
+def test_a_dashboard_stays_under_two_megabytes_and_its_csv_stays_whole(page, scenario):
+    job, y = simulated(scenario), np.random.default_rng(1).normal(0, 1, 150_000)
+    y[123_456] = -77
+    long = Plot(
+        name="long",
+        title="t",
+        x_label="x",
+        y_label="y",
+        series=[series("=a", "measured", range(y.size), y)],
+    )
+    report = report_of(job)
+    job.result.report = report.model_copy(update={"plots": [*report.plots, long]}).model_dump_json()
+    job.result.save()
+    shown = page.get(job.get_absolute_url())
+    assert len(shown.content) < 2e6 < len(job.result.report)
+    assert min(shown.context["figures"]["long"]["data"][0]["y"]) == -77
+    lines = page.get(job.get_absolute_url(), {"plot": "long"}).text.splitlines()
+    assert (len(lines), lines[123_457]) == (150_001, "'=a,123456.0,-77.0")
+
+
+def test_users_words_stay_text_on_every_page(page, ann, client_of):
+    words, team = '"><img src=x>', ann.teams.get()
+    team.name = words
+    team.save()
+    scenario = create_scenario(team, ann, words, {"model": "flat", "samples": 5000}, words, [words])
+    scenario = revise_scenario(scenario, ann, {"name": f"{words}2"}, None)
+    job, other = (simulated(scenario, seed=seed) for seed in (1, 2))
+    sweep = launch(ann, scenario.head, {"spectrum.kind": ["flat", words]})
+    ran(sweep.jobs.get(point=0))
+    upload = store_upload(team, ann, [SimpleUploadedFile(f"{words}.csv", b"1")], words)
+    paths = [
+        *("/", "/jobs/", "/uploads/", "/sweeps/", "/teams/", f"/?search={words}"),
+        *(each.get_absolute_url() for each in (scenario, job, sweep, upload, team)),
+        *(f"{scenario.get_absolute_url()}{part}/" for part in ("edit", "history", "fork", "sweep")),
+        *(share(each, ann)[1] for each in (scenario, job)),
+        invite(team, ann, note=words)[1],
+        f"/compare/?job={job.pk}&job={other.pk}",
+        f"/api/v1/jobs/{job.pk}/html/",
+    ]
+    for path in paths:
+        answer = page.get(path)
+        assert "&lt;img src=x&gt;" in answer.text, path
+        assert "<img src=x" not in answer.text, path
+        assert "script-src 'self';" in answer["Content-Security-Policy"]
 
 
 def test_labels_stay_text():

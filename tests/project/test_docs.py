@@ -1,4 +1,4 @@
-"""The manual's snippets run. Those marked bash need a server or a network, and are left out."""
+"""The manual's snippets run. Those marked bash install or start things, which other tests do."""
 
 import json
 import os
@@ -13,6 +13,7 @@ import pytest
 from channels_core.models.catalogue import parse_scenario
 from docs.make_reference import reference
 from tests.support.platform import ROOT, clean_environment
+from tests.support.tools import require
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -22,6 +23,13 @@ def snippets(language):
     return [
         pytest.param(s, id=page.stem) for page in PAGES for s in pattern.findall(page.read_text())
     ]
+
+
+def status(command, directory, **variables):
+    shutil.copytree(ROOT / "examples", directory / "examples")
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    environment = clean_environment(PATH=path, **variables)
+    return subprocess.run(command, cwd=directory, env=environment, check=False).returncode
 
 
 def test_the_reference_is_current():
@@ -35,18 +43,30 @@ def test_a_document_is_valid(snippet):
 
 
 @pytest.mark.parametrize("snippet", snippets("python"))
-def test_python_runs(snippet):
-    assert (
-        subprocess.run([sys.executable, "-W", "error", "-c", snippet], check=False).returncode == 0
-    )
+def test_python_runs(snippet, tmp_path):
+    assert status([sys.executable, "-W", "error", "-c", snippet], tmp_path) == 0
 
 
 @pytest.mark.parametrize("snippet", snippets("sh"))
 def test_commands_run(snippet, tmp_path, icarus):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    environment = clean_environment(PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-    done = subprocess.run(["sh", "-ec", snippet], cwd=tmp_path, env=environment, check=False)
-    assert done.returncode == 0
+    assert status(["sh", "-ec", snippet], tmp_path) == 0
+
+
+@pytest.fixture(scope="module")
+def served(platform):
+    token = platform.add_user("reader", "radio")[-1]
+    return {"FADEWORKS_URL": platform.address, "FADEWORKS_TOKEN": token, "NO_PROXY": "127.0.0.1"}
+
+
+@pytest.mark.parametrize("snippet", snippets("python server"))
+def test_python_runs_against_a_server(snippet, tmp_path, served):
+    assert status([sys.executable, "-W", "error", "-c", snippet], tmp_path, **served) == 0
+
+
+@pytest.mark.parametrize("snippet", snippets("sh server"))
+def test_commands_run_against_a_server(snippet, tmp_path, served, icarus):
+    require("curl")
+    assert status(["sh", "-ec", snippet], tmp_path, **served) == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -23,7 +23,13 @@ def response(rng, delays_s, powers, deviation_db, phases=2):
         * 10 ** (rng.normal(0, deviation_db, powers.size) / 20)
         * np.exp(2j * np.pi * rng.integers(phases, size=powers.size) / phases)
     )
-    return np.exp(-2j * np.pi * np.outer(HERTZ, rng.uniform(10e-9, 30e-9) + delays_s)) @ gains
+    # The sum over rays at every frequency, as coarse steps times fine ones.
+    turns = -2j * np.pi * (rng.uniform(10e-9, 30e-9) + delays_s)
+    coarse, fine = (
+        np.exp(np.outer(HERTZ[::35], turns)),
+        np.exp(np.outer(turns, HERTZ[:35] - HERTZ[0])),
+    )
+    return ((coarse * gains) @ fine).ravel()[: HERTZ.size]
 
 
 def clustered(rng, cluster_rate_hz, ray_rate_hz, cluster_decay_s, ray_decay_s):
@@ -47,10 +53,13 @@ def test_saleh_and_valenzuelas_parameters_are_recovered():
         "clusters",
         sweeps(HERTZ, noisy(rng, np.array([clustered(rng, **TRUTH) for _ in range(400)]), 40)),
     )
+    held = 0
     for name, value in TRUTH.items():
         low, high = found.report.metrics[name].interval
         assert found[name] == pytest.approx(value, rel=0.15)
-        assert low / 1.05 < value < 1.05 * high < 2 * low
+        assert high < 1.9 * low
+        held += low / 1.05 < value < 1.05 * high
+    assert held >= 3  # of four 95% intervals, one misses in about every fifth campaign
     assert found["misfit"] < 3 < 6 < found["cabin_misfit"]
     assert "whatever the parameters: Cabin." in found.said
     scenario = parse_scenario(fit(found.basis, FitSettings()))
