@@ -1,6 +1,8 @@
 """A table from a spreadsheet, pasted into one list of a form, fills the lists beside it too."""
 
+import csv
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from channels_core.errors import InputError
@@ -9,9 +11,14 @@ from channels_core.specs.problems import shown
 
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?\.?[0-9]")
 _BARE = re.compile(r"[-+\N{MINUS SIGN}0-9.eE]+")
-_UNIT = re.compile(r"(?:[(\[]|[ _/](?:in )?)\s*([pnuµμm]?s|[kMG]?Hz|dB|db|deg|°|rad)\s*[)\]]?\s*$")
+_UNIT = re.compile(
+    r"(?:[(\[]|[ _/](?:in )?)\s*([pnuμm]?s|[kMG]?Hz|dB|deg|°|rad)\s*[)\]]?\s*$", re.IGNORECASE
+)
 _BRACKETED = re.compile(r"[(\[](.+)[)\]]\s*$")
 _COUNTER = re.compile(r"((tap|path|cluster) ?)?(#|no\.?|nr\.?|number|index)?", re.IGNORECASE)
+# A heading with any other word, such as "linear", may mean another quantity.
+_HARMLESS = {"tap", "of", "path", "relat", "exces", "avera", "avg", "mean", "categ", "type"}
+_SPELLINGS = {"db": "dB", "ns": "ns", "us": "us", "deg": "deg"}  # where case changes nothing
 
 
 def _stems(text: str) -> set[str]:
@@ -22,9 +29,8 @@ def _field_for(heading: str, lists: Mapping[str, Node]) -> str | None:
     """None for the column that numbers the rows."""
     if heading and _COUNTER.fullmatch(heading):
         return None
-    words = _stems(_BRACKETED.sub("", _UNIT.sub("", heading))) - {"tap", "of", "path"}
-    scores = {key: len(words & _stems(node.title)) for key, node in lists.items()}
-    best = [key for key, score in scores.items() if score == max(scores.values()) > 0]
+    words = _stems(_BRACKETED.sub("", _UNIT.sub("", heading))) - _HARMLESS
+    best = [key for key, node in lists.items() if words and words <= _stems(node.title)]
     if len(best) != 1:
         titles = ", ".join(node.title for node in lists.values())
         raise InputError(f"got a column headed {shown(heading)}; allowed: {titles}")
@@ -34,7 +40,20 @@ def _field_for(heading: str, lists: Mapping[str, Node]) -> str | None:
 def _unit_in(heading: str) -> str:
     """Whatever is in brackets counts, so that an unknown unit is refused and not dropped."""
     found = _UNIT.search(heading) or _BRACKETED.search(heading)
-    return found[1].replace("db", "dB") if found else ""
+    return _SPELLINGS.get(found[1].lower(), found[1]) if found else ""
+
+
+def _rows(text: str, numeric: bool) -> list[list[str]]:
+    """Commas and semicolons also part a list's entries, so a table of them needs headings."""
+    lines = [
+        each.rstrip() for each in unicodedata.normalize("NFKC", text).splitlines() if each.strip()
+    ]
+    marks = "\t;," if numeric and lines and not _NUMBER.match(lines[0].lstrip()) else "\t"
+    mark = next((each for each in marks if lines and each in lines[0]), "\t")
+    try:
+        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=mark)]
+    except csv.Error as error:
+        raise InputError(f"is no table: {error}") from None
 
 
 def spread(text: str, pasted_into: str, lists: Mapping[str, Node]) -> dict[str, str]:
@@ -42,12 +61,11 @@ def spread(text: str, pasted_into: str, lists: Mapping[str, Node]) -> dict[str, 
 
     Headings pick the lists and give the units. Without them the columns go in the lists' order.
     """
-    rows = [line.rstrip().split("\t") for line in text.splitlines() if line.strip()]
+    rows = _rows(text, bool(lists[pasted_into].unit))
     if len(rows) < 2 or len(rows[0]) < 2 or text.lstrip().startswith("{"):
         return {}
     width = len(rows[0])
     for number, row in enumerate(rows, 1):
-        row[:] = map(str.strip, row)
         if len(row) != width or not all(row):
             filled = sum(map(bool, row))
             raise InputError(f"row {number} of the table fills {filled} of {width} columns")

@@ -47,6 +47,7 @@ def test_a_part_whose_kind_changed_is_one_field():
         "0\t0\r\n30 ns\t-1.5\r\n1.5 us\t-9\r\n",
         "Tap\tDelay (ns)\tPower (dB)\n1\t0\t0\n2\t30\t\N{MINUS SIGN}1.5\n3\t1500\t-9",
         "Relative power [dB]\tExcess tap delay [µs]\n0\t0\n-1.5\t0.03\n-9\t1.5",
+        '"DELAY\N{FULLWIDTH LEFT PARENTHESIS}NS)","POWER (DB)"\n0,0\n30,-1.5\n1500,-9',
         "delay_ns\t0\t30\t1500\npower_db\t0\t-1.5\t-9",
     ],
 )
@@ -61,6 +62,7 @@ def test_a_table_from_a_spreadsheet(table):
     [
         ("0\t0\n30 ns\t\n", "row 2 of the table fills 1 of 2"),
         ("Delay\tColour\n0\t1\n", 'headed "Colour"'),
+        ("Delay\tPower linear\n0\t1\n", 'headed "Power linear"'),
         ("Delay (ft)\tPower\n0\t0\n9\t-1", 'got "0 ft"'),
         ("Delay (ns)\tPower (linear)\n0\t1\n9\t0.5", 'got "1 linear"'),
         ("Delay (ns)\tPower\tK (dB)\n0\t0\t9\n9\t-1\t0", 'got "9 dB"'),
