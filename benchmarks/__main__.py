@@ -5,7 +5,17 @@ import platform
 import subprocess
 import sys
 
-SECTIONS = ("throughput", "clean", "geometry", "chain", "hardware", "campaign", "jobs", "lists")
+SECTIONS = (
+    "throughput",
+    "limits",
+    "clean",
+    "geometry",
+    "chain",
+    "hardware",
+    "campaign",
+    "jobs",
+    "lists",
+)
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
 _ENVIRONMENT = {
     "MALLOC_MMAP_MAX_": "0",

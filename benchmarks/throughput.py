@@ -1,21 +1,19 @@
-"""The kernels beside IT++. The two sides of a ratio take turns, so they meet the same load."""
+"""The kernels beside their peers. The two sides of a ratio take turns, so they meet one load."""
 
 import itertools
-import shutil
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import channels_core
+from benchmarks.peers import PEERS, running
 from benchmarks.targets import Targets
-from channels_core.models.tdl.profiles import find_profile
 from channels_core.rays import direct_sum, phase_steps
 
 Rate = Callable[[], float]  # runs once, and returns samples per second
@@ -28,6 +26,7 @@ WORKLOADS: dict[str, dict[str, Any]] = {
     "W2": _FLAT | {"max_doppler_hz": 10},
     "W3": _TDL,
     "W4": _TDL | {"antennas": {"tx": 2, "rx": 2}},
+    "W3 fast": _TDL | {"max_doppler_hz": RATE_HZ / 100},
     "dual": {"model": "dual_polarized"},
     "W1 filtered": _FLAT | {"max_doppler_hz": 1e4, "generator": "filter"},
     "W2 filtered": _FLAT | {"max_doppler_hz": 10, "generator": "filter"},
@@ -52,32 +51,6 @@ def ours(name: str, threads: int = 1) -> Rate:
     return rate
 
 
-@contextmanager
-def itpp() -> Iterator[Callable[[str], Rate] | None]:
-    with tempfile.TemporaryDirectory() as directory:
-        program, source = Path(directory, "itpp"), Path(__file__).with_name("itpp.cpp")
-        build = ["g++", "-O2", "-std=c++17", str(source), "-litpp", "-o", str(program)]
-        if not shutil.which("g++") or subprocess.run(build, capture_output=True).returncode:
-            yield None
-            return
-        profile = find_profile("TDL-A")
-        taps = sorted(zip(np.array(profile.delays) * 1e-7, profile.powers_db, strict=True))
-        command = [
-            str(program),
-            *(" ".join(map(str, column)) for column in zip(*taps, strict=True)),
-        ]
-        pipe, quiet = subprocess.PIPE, subprocess.DEVNULL
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=quiet, text=True) as peer:
-
-            def run(name: str) -> float:
-                assert peer.stdin
-                assert peer.stdout
-                print(name, file=peer.stdin, flush=True)
-                return float(peer.stdout.readline())
-
-            yield lambda name: lambda: run(name)
-
-
 def compare(first: Rate, second: Rate) -> tuple[float, str]:
     """The median ratio of neighbouring runs, after one warm-up."""
     rates = np.array([(first(), second()) for _ in range(_ROUNDS + 1)])[1:]
@@ -100,20 +73,30 @@ def main() -> int:
         value, detail = compare(first, second)
         targets.show(name, value, bound, limit, detail)
 
-    with itpp() as peer:
-        if peer is None:
-            print("  IT++ is left out: install g++ and libitpp-dev to compare with it")
-        else:
-            for name, limit in (("W1", 10), ("W2", 5), ("W3", 10), ("W4", 10)):
-                ratio(f"{name} over IT++, one thread", ours(name), peer(name), "at least", limit)
-            for name in ("W1", "W2"):
-                ratio(
-                    f"{name} as filtered noise over IT++",
-                    ours(f"{name} filtered"),
-                    peer(name),
-                    "at least",
-                    3,
-                )
+    for label, peer in PEERS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            if (command := peer.command(Path(scratch))) is None:
+                print(f"  {label} is left out: {peer.how} to compare with it")
+                continue
+            with running(command) as run:
+                for name in peer.workloads:
+                    least = 5 if name == "W2" else 10
+                    ratio(
+                        f"{name} over {label}, one thread",
+                        ours(name),
+                        partial(run, name),
+                        "at least",
+                        least,
+                    )
+                for name in ("W1", "W2") if label == "IT++" else ():
+                    filtered = ours(f"{name} filtered")
+                    ratio(
+                        f"{name} as filtered noise over IT++",
+                        filtered,
+                        partial(run, name),
+                        "at least",
+                        3,
+                    )
     ratio("W1, two threads over one", ours("W1", 2), ours("W1"), "at least", 1.6)
     ratio("W3 over real time, one thread", ours("W3"), lambda: RATE_HZ, "at least", 2)
     ratio("W4 over real time, two threads", ours("W4", 2), lambda: RATE_HZ, "at least", 1)

@@ -1,0 +1,41 @@
+"""Runs each workload named on standard input in Sionna, and prints its samples per second."""
+
+import sys
+import time
+
+import torch
+from sionna.phy.channel import TimeChannel
+from sionna.phy.channel.tr38901 import TDL
+
+_RATE_HZ, _DOPPLER_HZ, _CARRIER_HZ, _SPREAD_S = 30.72e6, 100, 2e9, 1e-7
+_BLOCK, _BLOCKS = 4096, 4  # blocks that fit the cache suit it best
+
+
+def _profile(antennas: int) -> TDL:
+    speed = _DOPPLER_HZ * 299_792_458 / _CARRIER_HZ
+    ends = {"num_rx_ant": antennas, "num_tx_ant": antennas}
+    return TDL("A", _SPREAD_S, _CARRIER_HZ, num_sinusoids=32, min_speed=speed, **ends)
+
+
+def main() -> None:
+    torch.set_num_threads(1)
+    torch.set_grad_enabled(False)
+    profile, runs = _profile(1), {}
+    # It has no profile of one tap, so each of TDL-A's counts as a flat channel.
+    flat = _BLOCK // 2 * profile.num_clusters
+    runs["W1"] = flat, lambda: profile(1, _BLOCK // 2, _DOPPLER_HZ / 1e-2)
+    runs["W2"] = flat, lambda: profile(1, _BLOCK // 2, _DOPPLER_HZ / 1e-5)
+    for name, antennas in (("W3", 1), ("W4", 2)):
+        count = _BLOCK // antennas**2
+        channel = TimeChannel(_profile(antennas), _RATE_HZ, count, 9.66 * _SPREAD_S)
+        signal = torch.randn(1, 1, antennas, count, dtype=torch.complex64)
+        runs[name] = count, lambda channel=channel, signal=signal: channel(signal)
+    for line in sys.stdin:
+        (count, run), began = runs[line.strip()], time.perf_counter()
+        for _ in range(_BLOCKS):
+            run()
+        print(_BLOCKS * count / (time.perf_counter() - began), flush=True)
+
+
+if __name__ == "__main__":
+    main()
