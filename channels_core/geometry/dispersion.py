@@ -12,7 +12,7 @@ from channels_core.theory.dispersion import ONE_PATH, STATIC, Dispersion, Lines,
 
 _POINTS, _AT_ONCE, _LINES, _SHOWN_BINS = 2**14, 2**11, 512, 50
 _MOST_PATHS = 256  # with more different delays, the waves stand for a density
-_DOUBT = 0.03
+_DOUBT = 0.015
 
 
 def _first_link(scene: Scene) -> Moments:
