@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from dataclasses import dataclass, field
+from functools import partial
 from typing import IO, Any
 
 import h5py
@@ -12,11 +13,13 @@ from numpy.lib import format as npy
 
 from channels_core.archives import open_zip
 from channels_core.errors import InputError
+from channels_core.isolation import isolated
 from channels_core.measurements import limits
-from channels_core.measurements.hdf5_heaps import check_heaps
 from channels_core.measurements.matlab_tree import matlab_arrays
 from channels_core.measurements.records import Values, printable
 from channels_core.recordings.npy import read_header
+
+_HDF5_GROWTH = 20_000
 
 
 @dataclass
@@ -102,6 +105,12 @@ def _add_dataset(arrays: Arrays, name: str, dataset: Any, matlab: bool, depth: i
         arrays.add(name, np.asarray(dataset[()]).T if matlab else dataset[()])
 
 
+def _read_hdf5(arrays: Arrays, file: IO[bytes]) -> list[Arrays]:
+    with h5py.File(file, "r") as root:
+        _add_hdf5(arrays, "", root, arrays.format == "mat_7.3")
+    return [arrays]
+
+
 def _fill(arrays: Arrays, data: bytes) -> None:
     file = io.BytesIO(data)
     if arrays.format == "npy":
@@ -115,9 +124,11 @@ def _fill(arrays: Arrays, data: bytes) -> None:
         for name, value in matlab_arrays(data, arrays.reserve):
             arrays.add(name, value)
     else:
-        check_heaps(data)
-        with h5py.File(file, "r") as root:
-            _add_hdf5(arrays, "", root, arrays.format == "mat_7.3")
+        # Packed values take a thousand times their bytes, and each is copied on its way here.
+        memory = min(_HDF5_GROWTH * len(data), 6 * limits.UNPACKED_BYTES)
+        read, damaged = partial(_read_hdf5, arrays, file), f"is a damaged {arrays.format} file"
+        (found,) = isolated(read, damaged, memory, len(data) / 2**20)
+        vars(arrays).update(vars(found))
 
 
 def container_format(data: bytes) -> str | None:

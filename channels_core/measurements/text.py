@@ -69,6 +69,8 @@ def tidy(cell: str) -> str:
 
 def number(cell: str, decimal: str = ".") -> float | complex:
     """NaN for what is not a finite number."""
+    if not cell:
+        return math.nan
     if decimal == "." and "_" not in cell:
         try:
             return value if math.isfinite(value := float(cell)) else math.nan

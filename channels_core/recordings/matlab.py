@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any, NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.errors import InputError
+from channels_core.isolation import isolated
 from channels_core.recordings.matlab_v5 import MAX_VARIABLES, Variable, numeric_variables
 from channels_core.recordings.recording import (
     REAL_WARNING,
@@ -29,7 +29,7 @@ _SPACING_NAME = "xdelta"
 _CARRIER_NAMES = ("carrierhz", "fc", "centerfrequency", "centerfreq", "inputcenter")
 _LARGEST_CHUNK = 2**27
 _BEST_PACKING = 1100  # deflate makes no more than 1032 bytes of one
-_DAMAGE = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError)
+_DAMAGED = "the MAT-file is damaged"
 
 
 class _Array(NamedTuple):
@@ -37,17 +37,6 @@ class _Array(NamedTuple):
     is_complex: bool
     read: Callable[[int], Recording]  # for so many channels
     scalar: Callable[[], float]  # exact, where samples are rounded to single precision
-
-
-@contextmanager
-def _as_damage() -> Iterator[None]:
-    """HDF5 reads lazily, so any look at a file may fail."""
-    try:
-        yield
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(f"the MAT-file is damaged: {error}") from None
 
 
 def _read_v5(variable: Variable, channels: int) -> Recording:
@@ -69,12 +58,10 @@ def _value_v5(variable: Variable) -> float:
     return float(np.frombuffer(data, dtype)[0]) if len(data) == dtype.itemsize else math.nan
 
 
-@_as_damage()
 def _value_v73(dataset: Any) -> float:
     return math.nan if dataset.external or dataset.is_virtual else float(dataset[0, 0])
 
 
-@_as_damage()
 def _read_v73(dataset: Any, file_size: int, channels: int) -> Recording:
     axis = channel_axis(dataset.shape[::-1], channels)
     samples = dataset.shape[axis]
@@ -87,7 +74,7 @@ def _read_v73(dataset: Any, file_size: int, channels: int) -> Recording:
 
     def blocks(length: int) -> Iterator[Samples]:
         for at in range(0, samples, length):
-            with _as_damage(), np.errstate(over="ignore", invalid="ignore"):
+            with np.errstate(over="ignore", invalid="ignore"):
                 stored = dataset[:, at : at + length] if axis else dataset[at : at + length].T
                 block = np.zeros(stored.shape, np.complex64)
                 if stored.dtype.names:
@@ -99,30 +86,19 @@ def _read_v73(dataset: Any, file_size: int, channels: int) -> Recording:
     return Recording("mat", channels, samples, blocks)
 
 
-def _is_text(dataset: Any) -> bool:
-    """MATLAB names a class in a string of fixed length. One of any length is never followed."""
-    key, attributes = "MATLAB_class", dataset.attrs
-    return bool(
-        key in attributes
-        and attributes.get_id(key).dtype.kind == "S"
-        and attributes[key] == b"char"
-    )
-
-
 def _v73_arrays(file: IO[bytes]) -> Iterator[tuple[str, _Array]]:
-    with _as_damage():
-        root = h5py.File(file, "r")
-        if len(root) > MAX_VARIABLES:
-            raise InputError(f"holds too many variables; allowed: up to {MAX_VARIABLES}")
-        for name in root:
-            if not isinstance(root.get(name, getlink=True), h5py.HardLink):
-                continue
-            item = root[name]
-            if isinstance(item, h5py.Dataset) and not _is_text(item):
-                is_complex = item.dtype.names == ("real", "imag")
-                if item.shape and (is_complex or item.dtype.kind in "iuf"):
-                    readers = partial(_read_v73, item, size_of(file)), partial(_value_v73, item)
-                    yield name, _Array(item.shape[::-1], is_complex, *readers)
+    root = h5py.File(file, "r")
+    if len(root) > MAX_VARIABLES:
+        raise InputError(f"holds too many variables; allowed: up to {MAX_VARIABLES}")
+    for name in root:
+        if not isinstance(root.get(name, getlink=True), h5py.HardLink):
+            continue
+        item = root[name]
+        if isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") != b"char":
+            is_complex = item.dtype.names == ("real", "imag")
+            if item.shape and (is_complex or item.dtype.kind in "iuf"):
+                readers = partial(_read_v73, item, size_of(file)), partial(_value_v73, item)
+                yield name, _Array(item.shape[::-1], is_complex, *readers)
 
 
 def _chosen(arrays: Mapping[str, _Array], name: str | None) -> _Array:
@@ -144,19 +120,7 @@ def _scalars(arrays: Mapping[str, _Array], names: tuple[str, ...]) -> dict[str, 
     }
 
 
-def read_mat(file: IO[bytes], channels: int, variable: str | None) -> Recording:
-    head = Cursor(file, 0).read(128)
-    if head[126:] not in (b"IM", b"MI"):
-        raise InputError("not a MAT-file of version 5 or later")
-    if head[124:128] in (b"\0\2IM", b"\2\0MI"):
-        arrays = dict(_v73_arrays(file))
-    else:
-        arrays = {
-            each.name: _Array(
-                each.shape, each.is_complex, partial(_read_v5, each), partial(_value_v5, each)
-            )
-            for each in numeric_variables(file)
-        }
+def _recording(arrays: Mapping[str, _Array], channels: int, variable: str | None) -> Recording:
     chosen = _chosen(arrays, variable)
     recording = chosen.read(channels)
     recording.warnings += [] if chosen.is_complex else [REAL_WARNING]
@@ -169,3 +133,34 @@ def read_mat(file: IO[bytes], channels: int, variable: str | None) -> Recording:
     carriers = _scalars(arrays, _CARRIER_NAMES).values()
     recording.carrier_hz = next(filter(math.isfinite, carriers), None)
     return recording
+
+
+def _isolated_v73(file: IO[bytes], channels: int, variable: str | None) -> Recording:
+    """Each pass opens the file in a process of its own, which the HDF5 library may crash."""
+
+    def opened() -> Recording:
+        size_of(file)  # drops what was buffered: the processes share one position in the file
+        return _recording(dict(_v73_arrays(file)), channels, variable)
+
+    def blocks(length: int) -> Iterator[Samples]:
+        memory = 3 * _LARGEST_CHUNK + 64 * channels * length
+        return isolated(lambda: opened().blocks(length), _DAMAGED, memory, channels * length / 1e5)
+
+    (facts,) = isolated(lambda: [vars(opened()) | {"blocks": None}], _DAMAGED, _LARGEST_CHUNK)
+    size_of(file)
+    return Recording(**facts | {"blocks": blocks})
+
+
+def read_mat(file: IO[bytes], channels: int, variable: str | None) -> Recording:
+    head = Cursor(file, 0).read(128)
+    if head[126:] not in (b"IM", b"MI"):
+        raise InputError("not a MAT-file of version 5 or later")
+    if head[124:128] in (b"\0\2IM", b"\2\0MI"):
+        return _isolated_v73(file, channels, variable)
+    arrays = {
+        each.name: _Array(
+            each.shape, each.is_complex, partial(_read_v5, each), partial(_value_v5, each)
+        )
+        for each in numeric_variables(file)
+    }
+    return _recording(arrays, channels, variable)

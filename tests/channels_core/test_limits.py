@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 from scipy.io import loadmat, savemat
 
-from channels_core import InputError, archives, channel, rays
+from channels_core import InputError, archives, channel, isolation, rays
 from channels_core.hardware.replay import verify_bundle
 from channels_core.measurements import limits
 from channels_core.measurements.matlab_tree import matlab_arrays
@@ -110,9 +110,12 @@ def test_the_mat_reader_agrees_with_scipy(packed):
         np.testing.assert_array_equal(ours[name], array, strict=True)
 
 
-def test_an_hdf5_heap_that_would_loop_for_ever():
+def test_an_hdf5_heap_that_would_loop_for_ever(monkeypatch):
+    monkeypatch.setattr(isolation, "BASE_SECONDS", 0.5)
     at = FILES["hdf5"]["x.h5"].index(b"GCOL") + 24  # the first object's length
-    refused("heap at byte", read, patched(FILES["hdf5"], at, 200))
+    refused(
+        "damaged hdf5 file: the library .* did not finish", read, patched(FILES["hdf5"], at, 200)
+    )
 
 
 def test_a_recording_of_chunks_that_were_never_written():
