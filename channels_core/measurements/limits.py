@@ -10,6 +10,7 @@ VALUES = 2**25
 FILES = 5000
 LINES = 2**23  # of one text file or sheet
 COLUMNS = 20_000
+SCAN_SAMPLES = 2**20  # in one line of a radio's log
 TRACES = 2**20  # of one file, each of which has a name
 TEXTS = 2**20  # in the arrays of one file
 ARRAYS, DEPTH = 10_000, 8  # in one file; groups, structures and cells any deeper are passed over

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from channels_core.errors import InputError
+from channels_core.measurements import limits
 from channels_core.measurements.records import Traces, lines_warning
 from channels_core.measurements.settings import ReadSettings
 from channels_core.measurements.text import number
@@ -38,6 +39,7 @@ def read_scan_log(lines: list[str]) -> Traces:
         if not _SCAN.search(line):
             continue
         mark = max(";\t,", key=lambda each: line.count(each) * (1 if each == "," else 3))
+        limits.few("samples in a scan", line.count(mark), limits.SCAN_SAMPLES)
         cells = [cell.strip(' "').lower() for cell in line.rstrip(f"{mark} ").split(mark)]
         if set(_SCAN_FIELDS) <= set(cells):
             places = [cells.index(name) for name in _SCAN_FIELDS]

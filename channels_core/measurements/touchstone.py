@@ -10,6 +10,7 @@ import warnings
 import numpy as np
 
 from channels_core.errors import InputError
+from channels_core.measurements import limits
 from channels_core.measurements.names import FREQUENCY_UNITS
 from channels_core.measurements.records import Traces, lines_warning, printable
 from channels_core.measurements.settings import ReadSettings
@@ -49,9 +50,11 @@ class _Text:
             elif line.startswith("#") and _OPTIONS.fullmatch(line):
                 self.options = line if self.options is None else self.options
             elif line and reading:
-                cells.append((index, re.split(r",?[\s;]+", line)))
+                cells.append((index, re.split(r",?[\s;]+", line, maxsplit=limits.COLUMNS)))
+                limits.few("columns", len(cells[-1][1]), limits.COLUMNS)
         if cells and all(len(row) == 1 for _, row in cells[-3:]):
-            cells = [(index, row[0].split(",")) for index, row in cells]
+            cells = [(index, row[0].split(",", limits.COLUMNS)) for index, row in cells]
+            limits.few("columns", max(len(row) for _, row in cells), limits.COLUMNS)
         mark = decimal_mark((c for _, row in cells[-200:] for c in row), settings.decimal, True)
         in_db = "db" in (self.options or "")
         self.rows: list[tuple[int, list[float]]] = []

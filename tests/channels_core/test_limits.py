@@ -130,6 +130,8 @@ def test_a_recording_of_chunks_that_were_never_written():
     [
         ("LINES", {"x.csv": "1,2\r" * 200}, "200 lines"),
         ("COLUMNS", {"x.csv": "1 " * 200}, "columns"),
+        ("COLUMNS", {"x.s2p": "1 " * 200}, "101 columns"),
+        ("SCAN_SAMPLES", {"x.csv": "CatFullScanInfo" + ",1" * 200}, "200 samples in a scan"),
         ("VALUES", {"x.csv": "1,2,3\n" * 200}, "400 values"),
         ("TRACES", npz(x=np.zeros([2] * 8)), "128 traces"),
         ("TEXTS", npz(x=np.zeros(200, "U1")), "200 texts"),
