@@ -1,14 +1,17 @@
 """Django settings. All that differs between installations comes from the environment."""
 
 import os
+from datetime import timedelta
 from importlib.metadata import distribution
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
+from django.http.request import split_domain_port
 
 from channels_core.specs.reading import MAX_JSON_BYTES
 from channels_core.version import __version__
+from fadeworks import environment
 from fadeworks.embedded.data_directory import DataDirectory
 
 django_stubs_ext.monkeypatch()
@@ -18,6 +21,23 @@ _data = DataDirectory.at()
 SECRET_KEY = os.environ.get("FADEWORKS_SECRET_KEY") or _data.secret_key()
 DEBUG = False
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+PROBE_PATHS = ("/healthz", "/livez", "/readyz", "/metrics")
+
+# With a public address the server is deployed: behind a proxy that ends TLS, and only there.
+PUBLIC_URL = environment.public_url()
+PROXIES = environment.whole_number("FADEWORKS_PROXIES", 1 if PUBLIC_URL else 0)
+if PUBLIC_URL:
+    environment.require_strong(SECRET_KEY)
+    SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
+    ALLOWED_HOSTS = [split_domain_port(SECURE_SSL_HOST)[0]]
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [f"^{path[1:]}$" for path in PROBE_PATHS]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+METRICS_TOKEN = os.environ.get("FADEWORKS_METRICS_TOKEN", "")
+REQUESTS_PER_MINUTE = environment.whole_number("FADEWORKS_REQUESTS_PER_MINUTE", 60_000)
 
 DATABASES = {
     "default": dj_database_url.parse(
@@ -26,6 +46,9 @@ DATABASES = {
         conn_health_checks=True,
     )
 }
+DATABASES["default"]["OPTIONS"] = {"connect_timeout": 10} | (
+    DATABASES["default"].get("OPTIONS") or {}
+)
 BROKER_URL = os.environ.get("REDIS_URL", "")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -35,6 +58,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
     "django_htmx",
     "drf_spectacular",
@@ -49,10 +73,13 @@ INSTALLED_APPS = [
     "fadeworks_frontend",
 ]
 MIDDLEWARE = [
+    "fadeworks.observing.observe",
     "django.middleware.security.SecurityMiddleware",
     "fadeworks.content_policy.content_policy",
     "fadeworks.uploads.limit.limit_uploads",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "fadeworks.rate_limit.RateLimit",
+    "fadeworks.health.answer_probes",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -62,6 +89,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "fadeworks.urls"
 TEMPLATES = [
@@ -83,6 +111,22 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "fadeworks.guessing.Backend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT, WIDER_FAILURE_LIMIT = 10, 100
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False  # or Retry-After would not hold
+AXES_HANDLER = "fadeworks.guessing.Handler"
+AXES_LOCKOUT_CALLABLE = "fadeworks.guessing.locked_out"
+AXES_CLIENT_STR_CALLABLE = "fadeworks.guessing.describe_client"
+AXES_CLIENT_IP_CALLABLE = "fadeworks.addresses.client_address"
+# Axes would keep the path of each sign-in and the form of each failure, with a link's secret.
+AXES_DISABLE_ACCESS_LOG = True
+AXES_SENSITIVE_PARAMETERS = ["next", "csrfmiddlewaretoken"]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "fadeworks_session", "fadeworks_csrf"
@@ -116,12 +160,18 @@ STORAGES: dict[str, dict[str, object]] = {
     "database": {"BACKEND": "fadeworks.uploads.storage.DatabaseStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
-if _bucket := urlsplit(os.environ.get("FADEWORKS_STORAGE_URL", "")).netloc:  # s3://BUCKET/PREFIX
+if _bucket := environment.bucket():
+    from botocore.config import Config
+
     # The endpoint and the keys are boto3's own variables, such as AWS_ENDPOINT_URL.
-    _prefix = urlsplit(os.environ["FADEWORKS_STORAGE_URL"]).path.strip("/")
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {"bucket_name": _bucket, "location": _prefix},
+        "OPTIONS": {
+            "bucket_name": _bucket[0],
+            "location": _bucket[1],
+            "max_memory_size": 32 * 2**20,  # by default a file that is read stays in memory, whole
+            "client_config": Config(connect_timeout=5, retries={"mode": "standard"}),
+        },
     }
 DATABASE_UPLOAD_BYTES = 32 * 2**20  # a larger file goes to the default storage
 DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each is held open; a larger campaign comes as a zip
@@ -159,11 +209,20 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
+_log_format = environment.choice("FADEWORKS_LOG_FORMAT", "text", "json")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "text": {"()": "fadeworks.logs.TextFormatter"},
+        "json": {"()": "fadeworks.logs.JsonFormatter"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"fadeworks": {"level": "INFO"}, "fadeworks_workers": {"level": "INFO"}},
+    "loggers": {
+        "fadeworks": {"level": "INFO"},
+        "fadeworks_workers": {"level": "INFO"},
+        "fadeworks.requests": {"level": "INFO" if PUBLIC_URL else "WARNING"},
+        "gunicorn.error": {"handlers": [], "propagate": True},  # it too may name a path
+    },
 }

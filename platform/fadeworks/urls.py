@@ -2,11 +2,15 @@
 
 from django.urls import include, path
 
+from fadeworks import health
 from fadeworks.api import errors
-from fadeworks.health import health
+from fadeworks.metrics import metrics
 
 urlpatterns = [
-    path("healthz", health, name="health"),
+    path("healthz", health.health, name="health"),
+    path("livez", health.live, name="live"),
+    path("readyz", health.ready, name="ready"),
+    path("metrics", metrics, name="metrics"),
     path("api/v1/", include("fadeworks.api.urls")),
     path("", include("fadeworks_frontend.urls")),
 ]

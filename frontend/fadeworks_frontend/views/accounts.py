@@ -14,6 +14,7 @@ from django.urls import reverse_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from fadeworks.addresses import client_address
 from fadeworks.teams import accounts
 from fadeworks.teams.models import Role
 from fadeworks_frontend.forms import AccountForm, SetupForm, TokenForm
@@ -73,6 +74,8 @@ _mail_a_link = PasswordResetView.as_view(
 def forgotten(request: HttpRequest) -> HttpResponseBase:
     if not settings.MAIL_URL:
         return render(request, "registration/ask_an_owner.html")
+    if request.method in ("POST", "PUT"):  # Django's form views take either
+        accounts.count_password_mail(client_address(request), request.POST.get("email", ""))
     response = _mail_a_link(request)
     if response.status_code == 302:
         messages.success(request, "If an account has that address, a link is on its way there.")

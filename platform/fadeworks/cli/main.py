@@ -165,6 +165,30 @@ def _parser() -> argparse.ArgumentParser:
         help="default: owner for a team's first member, editor for later ones",
     )
     add.set_defaults(handler="user:add")
+    unlock = users.add_parser("unlock", parents=[data], help="forget a user's wrong passwords")
+    unlock.add_argument("name", metavar="NAME")
+    unlock.set_defaults(handler="user:unlock")
+
+    migrate = commands.add_parser(
+        "migrate", parents=[data], help="bring the database up to this version"
+    )
+    migrate.set_defaults(handler="maintenance:migrate")
+
+    backup = commands.add_parser(
+        "backup", parents=[data], help="save the database and the files, running or not"
+    )
+    backup.add_argument("directory", type=Path, metavar="BACKUP", help="a new directory")
+    backup.add_argument(
+        "--skip-damaged", action="store_true", help="go on without files that are lost or changed"
+    )
+    backup.set_defaults(handler="maintenance:backup")
+
+    restore = commands.add_parser(
+        "restore", parents=[data], help="put a backup into an empty installation"
+    )
+    restore.add_argument("directory", type=Path, metavar="BACKUP")
+    restore.add_argument("--check", action="store_true", help="only verify its checksums")
+    restore.set_defaults(handler="maintenance:restore")
     return parser
 
 

@@ -82,6 +82,13 @@ def own_services(data: DataDirectory) -> Iterator[Services]:
 @contextmanager
 def any_services(data: DataDirectory) -> Iterator[dict[str, str]]:
     """The environment that reaches the running services, started for the while if need be."""
+    if os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL"):
+        # Nothing to start, so no lock: containers that share a volume each run commands.
+        if not os.environ.get("FADEWORKS_SECRET_KEY"):
+            data.create()
+        named = {name: os.environ[name] for name in ("DATABASE_URL", "REDIS_URL")}
+        yield named | {"FADEWORKS_DATA_DIR": str(data.root)}
+        return
     deadline = time.monotonic() + _JOIN_TIMEOUT_S
     with ExitStack() as stack:
         while True:

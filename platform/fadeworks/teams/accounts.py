@@ -1,5 +1,8 @@
 """Making accounts and tokens. The pages, the API and the command line all come here."""
 
+import unicodedata
+
+from django.conf import settings
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, make_password
 from django.contrib.auth.models import AnonymousUser
 from django.contrib.auth.password_validation import validate_password
@@ -12,9 +15,13 @@ from knox.models import AuthToken
 
 from channels_core.errors import InputError
 from channels_core.specs.problems import shown
+from fadeworks import guessing
 from fadeworks.teams import activity
 from fadeworks.teams.link_secrets import digest, new_secret
 from fadeworks.teams.models import ApiToken, Membership, Role, SetupLink, Team, User
+
+_WRONG_PASSWORDS = "wrong passwords"
+_MAILS_PER_CLIENT, _MAILS_PER_MAILBOX = 20, 3
 
 
 @transaction.atomic
@@ -80,8 +87,11 @@ def change_account(
 
     The address takes the old password too, since whoever reads its mail can set a new one.
     """
+    # By account, from wherever: whoever guesses here already holds its session or token.
+    guessing.count_attempt(_WRONG_PASSWORDS, user.username, settings.AXES_FAILURE_LIMIT)
     if not user.check_password(old_password):
         raise InputError.at("old_password", "is not your password")
+    guessing.forget_attempts(user.username, _WRONG_PASSWORDS)
     if new_password is not None:
         try:
             validate_password(new_password, user)
@@ -90,6 +100,21 @@ def change_account(
         user.set_password(new_password)
     user.email = user.email if email is None else email
     user.save(update_fields=["password", "email"])
+
+
+def count_password_mail(client_address: str, email: str) -> None:
+    """Alike whether or not an account has that address, so a refusal gives none away."""
+    mailbox = digest(unicodedata.normalize("NFKC", email.strip()).upper().casefold())
+    guessing.count_attempt("requests for a password link", client_address, _MAILS_PER_CLIENT)
+    guessing.count_attempt("password links for that address", mailbox, _MAILS_PER_MAILBOX)
+
+
+def unlock(username: str) -> int:
+    """Forget a user's wrong passwords. Returns how many there were."""
+    username = User.normalize_username(username)
+    if not User.objects.filter(username=username).exists():
+        raise InputError.at("name", f"there is no user {shown(username)}")
+    return guessing.forget_attempts(username)
 
 
 @transaction.atomic

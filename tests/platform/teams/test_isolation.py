@@ -25,6 +25,7 @@ from tests.support.jobs import fading_file
 
 # These need no account, or hold a secret in their address. Each has tests of its own.
 OPEN_TO_ALL = {
+    *("live", "ready", "metrics"),
     *("health", "sign-in", "sign-out", "setup", "set-password", "forgotten-password", "join"),
     *("shared", "api:shared-detail", "api:shared-file", "api:schema", "api:docs"),
 }

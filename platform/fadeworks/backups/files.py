@@ -1,0 +1,83 @@
+"""The stored files that rows name, to and from whichever storage is in use."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from botocore.exceptions import ClientError
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import models
+
+from channels_core.errors import FadeworksError, InputError
+from fadeworks.backups.manifest import StoredFile, content
+from fadeworks.backups.tables import Model
+
+
+class Named(NamedTuple):
+    key: str
+    sha256: str | None = None  # where the row has one
+
+
+def _named_by(model: Model) -> Iterator[Named]:
+    rows, fields = model._base_manager.order_by(), model._meta.local_fields
+    keys = [field.name for field in fields if isinstance(field, models.FileField)]
+    if model._meta.label == "uploads.Original":
+        rows, keys = rows.filter(storage="default"), ["key"]
+    digest = ["sha256"] if len(keys) == 1 and any(f.name == "sha256" for f in fields) else []
+    for key in keys:
+        yield from (Named(*row) for row in rows.values_list(key, *digest) if row[0])
+
+
+def named_files(saved: Sequence[Model]) -> list[Named]:
+    """Those of every file field, and the uploads that are too large for the database."""
+    return list(dict.fromkeys(named for model in saved for named in _named_by(model)))
+
+
+def save_file(named: Named, backup: Path) -> StoredFile | str:
+    """The copy, or what is wrong with the original."""
+    digest, partial = hashlib.sha256(), backup / "file"
+    try:
+        with default_storage.open(named.key) as source, partial.open("wb") as copy:
+            for block in source.chunks(2**20):
+                digest.update(block)
+                copy.write(block)
+    except (FileNotFoundError, ClientError):
+        partial.unlink(missing_ok=True)
+        if default_storage.exists(named.key):
+            raise
+        return "is missing"
+    sha256 = digest.hexdigest()
+    if named.sha256 and named.sha256 != sha256:
+        partial.unlink()
+        return "does not match its checksum"
+    size = partial.replace(content(backup, sha256)).stat().st_size
+    return StoredFile(key=named.key, size=size, sha256=sha256)
+
+
+def _is_stored(file: StoredFile) -> bool:
+    digest = hashlib.sha256()
+    with default_storage.open(file.key) as stored:
+        for block in stored.chunks(2**20):
+            digest.update(block)
+    return digest.hexdigest() == file.sha256
+
+
+def absent_files(files: Sequence[StoredFile]) -> list[StoredFile]:
+    """One that is there already, as when only the database was lost, must be the same."""
+    absent = []
+    for file in files:
+        if not default_storage.exists(file.key):
+            absent.append(file)
+        elif not _is_stored(file):
+            raise InputError(f"the storage has another {file.key}, and nothing is overwritten")
+    return absent
+
+
+def load_file(file: StoredFile, backup: Path) -> None:
+    with content(backup, file.sha256).open("rb") as source:
+        key = default_storage.save(file.key, File(source))
+    if key != file.key or not _is_stored(file):
+        default_storage.delete(key)
+        raise FadeworksError(f"the storage did not keep {file.key} as it was given")

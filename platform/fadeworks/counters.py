@@ -1,0 +1,54 @@
+"""The broker as a place where all web processes count. Nothing waits for it or depends on it."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import TypeVar
+
+import redis
+from django.conf import settings
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+_TIMEOUT_S, _REST_S = 0.5, 5
+logger = logging.getLogger(__name__)
+Answer = TypeVar("Answer")
+
+
+class Counters:
+    def __init__(self, broker_url: str) -> None:
+        # Celery's spellings, as the Redis client has them.
+        url = broker_url.replace("redis+socket://", "unix://").replace("virtual_host=", "db=")
+        for level in ("required", "optional", "none"):
+            url = url.replace(f"=CERT_{level.upper()}", f"={level}")
+        self._client: redis.Redis | None = None
+        self._resting_until = 0.0
+        if url.startswith(("redis://", "rediss://", "unix://")):
+            self._client = redis.Redis.from_url(
+                url,
+                socket_timeout=_TIMEOUT_S,
+                socket_connect_timeout=_TIMEOUT_S,
+                retry=Retry(NoBackoff(), 0),
+            )
+
+    def ask(self, question: Callable[[redis.Redis], Answer]) -> Answer | None:
+        """None if the broker fails. It is then left alone a while, so few requests wait for it."""
+        if self._client is None or time.monotonic() < self._resting_until:
+            return None
+        try:
+            return question(self._client)
+        except (redis.RedisError, OSError) as error:
+            self._resting_until = time.monotonic() + _REST_S
+            logger.warning("requests go uncounted while the broker fails: %s", error)
+            return None
+
+    def answers(self) -> bool:
+        return bool(self.ask(lambda client: client.ping()))
+
+
+_at = cache(Counters)
+
+
+def counters() -> Counters:
+    return _at(settings.BROKER_URL)
