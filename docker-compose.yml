@@ -18,23 +18,13 @@ x-environment: &environment
   # In memory, so that a restarted container does not find the last one's.
   FADEWORKS_WORKER_READY_FILE: /dev/shm/worker.ready
   FADEWORKS_SWEEPER_ALIVE_FILE: /dev/shm/sweeper.alive
-  # Passed on if .env sets them.
-  FADEWORKS_METRICS_TOKEN:
-  FADEWORKS_REQUESTS_PER_MINUTE:
-  FADEWORKS_THREADS:
-  FADEWORKS_MAIL_URL:
-  FADEWORKS_MAIL_FROM:
-  FADEWORKS_STORAGE_URL:
-  AWS_ENDPOINT_URL:
-  AWS_DEFAULT_REGION:
-  AWS_ACCESS_KEY_ID:
-  AWS_SECRET_ACCESS_KEY:
 
 x-fadeworks: &fadeworks
   <<: *service
   build: {context: ., dockerfile: deploy/Dockerfile}
   init: true
   cap_drop: [ALL]
+  env_file: .env  # for every optional setting
   environment: *environment
   volumes: ["data:/data"]
   networks: [back]

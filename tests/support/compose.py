@@ -70,13 +70,13 @@ class NativeStack:
 
     def _options(self, service, command, **changes):
         (home := self.root / service).mkdir(exist_ok=True)
-        given = self.services[service]["environment"].items()
-        values = {name: self.variables.get(name) if it is None else it for name, it in given}
+        given = self.services[service]
+        values = (self.variables if given.get("env_file") == ".env" else {}) | given["environment"]
         environment = bare_environment(
             PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             XDG_DATA_HOME=str(self.root),
             XDG_CONFIG_HOME=str(self.root),
-            **{name: self._translate(service, it) for name, it in values.items() if it},
+            **{name: self._translate(service, it) for name, it in values.items()},
         )
         arguments = [self._translate(service, word) for word in command]
         return {"args": arguments, "cwd": home, "env": environment | changes}

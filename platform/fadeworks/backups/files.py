@@ -1,14 +1,16 @@
 """The stored files that rows name, to and from whichever storage is in use."""
 
 import hashlib
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from botocore.exceptions import ClientError
 from django.core.files import File
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import models
+from django.db.models import Q
 
 from channels_core.errors import FadeworksError, InputError
 from fadeworks.backups.manifest import StoredFile, content
@@ -20,19 +22,36 @@ class Named(NamedTuple):
     sha256: str | None = None  # where the row has one
 
 
+# Keys that are not in a file field: which rows name a file, the key's column and the checksum's.
+_PLAIN_KEYS = {
+    "uploads.Original": (Q(storage="default"), "key", "sha256"),
+    "jobs.Part": (Q(job__status__in=["queued", "running"]), "gains_key", "gains_sha256"),
+}
+
+
 def _named_by(model: Model) -> Iterator[Named]:
-    rows, fields = model._base_manager.order_by(), model._meta.local_fields
+    fields = model._meta.local_fields
     keys = [field.name for field in fields if isinstance(field, models.FileField)]
-    if model._meta.label == "uploads.Original":
-        rows, keys = rows.filter(storage="default"), ["key"]
     digest = ["sha256"] if len(keys) == 1 and any(f.name == "sha256" for f in fields) else []
-    for key in keys:
-        yield from (Named(*row) for row in rows.values_list(key, *digest) if row[0])
+    places: list[tuple[Q, *tuple[str, ...]]] = [(Q(), key, *digest) for key in keys]
+    if model._meta.label in _PLAIN_KEYS:
+        places.append(_PLAIN_KEYS[model._meta.label])
+    for which, *columns in places:
+        rows = model._base_manager.filter(which).order_by().values_list(*columns)
+        yield from (Named(*row) for row in rows if row[0])
 
 
 def named_files(saved: Sequence[Model]) -> list[Named]:
-    """Those of every file field, and the uploads that are too large for the database."""
+    """Artifacts, uploads that are too large for the database, and the parts of unfinished jobs."""
     return list(dict.fromkeys(named for model in saved for named in _named_by(model)))
+
+
+def flush(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
 
 
 def save_file(named: Named, backup: Path) -> StoredFile | str:
@@ -81,3 +100,6 @@ def load_file(file: StoredFile, backup: Path) -> None:
     if key != file.key or not _is_stored(file):
         default_storage.delete(key)
         raise FadeworksError(f"the storage did not keep {file.key} as it was given")
+    if isinstance(default_storage, FileSystemStorage):
+        flush(path := Path(default_storage.path(key)))
+        flush(path.parent)

@@ -63,14 +63,6 @@ def _fill(backup: Path, skip_damaged: bool) -> Manifest:
     raise FadeworksError(f"files were deleted during each of {_MOST_PASSES} passes; try again")
 
 
-def _flush(path: Path) -> None:
-    handle = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)
-
-
 def back_up(target: Path, skip_damaged: bool = False) -> Manifest:
     """The directory appears whole or not at all, and only its owner can read it."""
     if os.path.lexists(target):
@@ -86,9 +78,9 @@ def back_up(target: Path, skip_damaged: bool = False) -> Manifest:
                 path.unlink()
         manifest.write(backup)
         for path in (*backup.rglob("*"), backup):
-            _flush(path)
+            files.flush(path)
         backup.rename(target)
-        _flush(target.parent)
+        files.flush(target.parent)
     finally:
         shutil.rmtree(backup, ignore_errors=True)
     return manifest
