@@ -6,6 +6,8 @@ from datetime import timedelta
 from urllib.parse import quote
 
 import pytest
+from botocore.config import Config
+from django.core.files.storage import default_storage
 from django.db import OperationalError, connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models.functions import Now
@@ -21,6 +23,7 @@ from fadeworks.logs import JsonFormatter, TextFormatter
 from fadeworks.metrics import count_request
 from fadeworks.teams import accounts
 from fadeworks.teams.link_secrets import new_secret
+from tests.support.deployment import s3_bucket
 from tests.support.jobs import simulated
 
 pytestmark = pytest.mark.django_db
@@ -65,6 +68,19 @@ def test_readiness_names_what_fails_and_liveness_asks_nothing(client, settings, 
     settings.MEDIA_ROOT = tmp_path / "file" / "artifacts"
     MigrationRecorder.Migration.objects.filter(app="sharing").delete()
     assert ready() == (503, "unavailable", ["migrations", "storage", "broker"])
+
+
+def test_readiness_misses_a_bucket(client, settings, monkeypatch):
+    with s3_bucket() as (_, variables):
+        for name, value in variables.items():
+            monkeypatch.setenv(name, value)
+        for bucket, status in (("lab", 200), ("mistyped", 503)):
+            options = {"bucket_name": bucket, "client_config": Config(proxies={})}
+            options["endpoint_url"] = variables["AWS_ENDPOINT_URL"]
+            s3 = {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+            settings.STORAGES = settings.STORAGES | {"default": s3}
+            assert client.get("/readyz").status_code == status
+            default_storage.connection.meta.client.close()
 
 
 def test_metrics_need_their_own_token(client, api, settings):

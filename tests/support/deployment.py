@@ -4,7 +4,9 @@ import socket
 import uuid
 from contextlib import ExitStack, contextmanager
 
+import boto3
 import psycopg
+from botocore.config import Config
 
 from tests.support.platform import clean_environment
 
@@ -44,9 +46,7 @@ def empty_database(services):
 @contextmanager
 def s3_bucket():
     """A client of a bucket named "lab", and the variables that make Fadeworks use it."""
-    import boto3
-    from botocore.config import Config
-    from moto.server import ThreadedMotoServer
+    from moto.server import ThreadedMotoServer  # slow to import
 
     server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
     server.start()
