@@ -24,8 +24,8 @@ class Named(NamedTuple):
 
 # Keys that are not in a file field: which rows name a file, the key's column and the checksum's.
 _PLAIN_KEYS = {
-    "uploads.Original": (Q(storage="default"), "key", "sha256"),
-    "jobs.Part": (Q(job__status__in=["queued", "running"]), "gains_key", "gains_sha256"),
+    "uploads.Original": (Q(storage="default"), ["key", "sha256"]),
+    "jobs.Part": (Q(job__status__in=["queued", "running"]), ["gains_key", "gains_sha256"]),
 }
 
 
@@ -33,10 +33,10 @@ def _named_by(model: Model) -> Iterator[Named]:
     fields = model._meta.local_fields
     keys = [field.name for field in fields if isinstance(field, models.FileField)]
     digest = ["sha256"] if len(keys) == 1 and any(f.name == "sha256" for f in fields) else []
-    places: list[tuple[Q, *tuple[str, ...]]] = [(Q(), key, *digest) for key in keys]
+    places = [(Q(), [key, *digest]) for key in keys]
     if model._meta.label in _PLAIN_KEYS:
         places.append(_PLAIN_KEYS[model._meta.label])
-    for which, *columns in places:
+    for which, columns in places:
         rows = model._base_manager.filter(which).order_by().values_list(*columns)
         yield from (Named(*row) for row in rows if row[0])
 
