@@ -1,0 +1,185 @@
+"""The analyses of single files, on measurements with a known truth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special, stats
+
+from channels_core.analysis.base import ChainBasis, ProfileBasis
+from channels_core.arrays import Floats
+from validation.closed_forms import crossing_rate, jakes_deviation
+from validation.product import analysed, column, largest_error, metric, npz
+from validation.rows import DEVIATIONS, Row
+from validation.synthetic import TRUTH, rayleigh, sweeps
+
+
+def _inspect() -> Iterator[Row]:
+    lines = [f"{2400 + 0.5 * n} -20 0 -40 {-3 * n} -40 {-3 * n} -20 0" for n in range(101)]
+    file = "\n".join(["# MHz S DB R 50", *lines, ""]).encode()
+    yield Row(
+        "inspect",
+        "Last frequency of a Touchstone file in MHz",
+        metric(analysed("inspect", {"link.s2p": file}).report, "axis_stop") / 1e9,
+        reference=2.45,
+        source="The file's text",
+        tolerance=1e-9,
+        basis="rounding",
+        unit="GHz",
+    )
+
+
+def _delay_profile() -> Iterator[Row]:
+    hertz = 3e9 + 1e6 * np.arange(1000)
+    response = 0.01 * np.exp(-2j * np.pi * np.outer(hertz, [50.3e-9, 150.3e-9])).sum(axis=1)
+    files = sweeps(np.random.default_rng(1), hertz, response[None], 60)
+    report = analysed("delay-profile", files).report
+    for what, name, scale, exact, source, unit in (
+        ("RMS delay spread", "rms_delay_spread_s", 1e9, 50, "Half their distance", "ns"),
+        ("Coherence bandwidth", "coherence_bandwidth_hz", 1e-6, 10 / 3, "cos(π f Δ) = 0.5", "MHz"),
+        ("Path loss", "path_loss_db", 1, 40 - 10 * np.log10(2), "Twice -40 dB", "dB"),
+    ):
+        yield Row(
+            "delay-profile",
+            f"{what} of two equal paths, 100 ns apart",
+            scale * metric(report, name),
+            reference=exact,
+            source=source,
+            tolerance=0.002 * exact,
+            basis="0.2%, for the window and the threshold",
+            unit=unit,
+        )
+
+
+def _pulse(times_s: Floats) -> Floats:
+    x = (times_s - 1e-9) / 0.2e-9
+    return np.asarray(x * np.exp(0.5 - x**2 / 2))
+
+
+def _cleaned(times_s: Floats, records: Floats) -> tuple[float, object]:
+    files = {
+        "echoes.npz": npz(time_s=times_s, waveform=records),
+        "pulse.npz": npz(time_s=times_s[:41], waveform=_pulse(times_s[:41])),
+    }
+    outcome = analysed("clean", files, template="pulse.npz")
+    return metric(outcome.report, "paths"), outcome.basis
+
+
+def _clean() -> Iterator[Row]:
+    rng, times_s = np.random.default_rng(1), 50e-12 * np.arange(6000)
+    delays_s = 5e-9 + np.cumsum(rng.uniform(3e-9, 6e-9, 20))
+    sizes = rng.uniform(1, 3, 20) * rng.choice([-1, 1], 20)
+    record = sizes @ _pulse(times_s - delays_s[:, None]) + rng.normal(0, 10**-1.5, times_s.size)
+    basis = _cleaned(times_s, record)[1]
+    found = np.array(basis.delays_s if isinstance(basis, ProfileBasis) else [np.nan])
+    nearest = found[np.abs(found - delays_s[:, None]).argmin(axis=1)]
+    yield Row(
+        "clean",
+        "Largest delay error of 20 echoes of either sign, at 30 dB",
+        1e12 * largest_error(nearest, delays_s),
+        reference=0,
+        source=TRUTH,
+        tolerance=12.5,
+        basis="a quarter of a sample",
+        unit="ps",
+    )
+    records = 4000
+    yield Row(
+        "clean",
+        "Paths found in a record of pure noise",
+        _cleaned(times_s[:1000], rng.normal(size=(records, 1000)))[0],
+        reference=0.01,
+        source="The false-alarm rate that is asked for",
+        tolerance=DEVIATIONS * np.sqrt(0.01 / records),
+        basis="4.5σ",
+    )
+
+
+def _laws() -> Iterator[Row]:
+    count = 30_000
+    for name, what, law, shape, deviation in (
+        ("Rice", "K-factor", stats.rice(8**0.5), 4, 2**0.5 * (1 + 4)),
+        ("Nakagami", "m", stats.nakagami(3), 3, (special.polygamma(1, 3) - 1 / 3) ** -0.5),
+    ):
+        files = {"envelope.npz": npz(x=law.rvs(count, random_state=1))}
+        report = analysed("fading", files, quantity="amplitude").report
+        yield Row(
+            "fading",
+            f"{what} of {count:,} independent {name} values",
+            column(report, "laws", "shape")[column(report, "laws", "law") == name].item(),
+            reference=shape,
+            source=TRUTH,
+            tolerance=DEVIATIONS * deviation / np.sqrt(count),
+            basis="4.5σ",
+        )
+
+
+def _dynamics() -> Iterator[Row]:
+    seconds, spread_hz = 100, 91 / 2**0.5
+    trace = rayleigh(np.random.default_rng(1), 5000 * seconds, 91 / 5000)
+    files = {"trace.npz": npz(h=7 * trace, fs=5000)}
+    report, rate_hz = analysed("fading", files).report, crossing_rate(spread_hz, 1)
+    yield Row(
+        "fading",
+        "Crossing rate at the RMS level of a Gaussian process, fD = 91 Hz",
+        metric(report, "level_crossing_rate_hz"),
+        reference=rate_hz,
+        source="Rice's formula",
+        tolerance=DEVIATIONS * np.sqrt(rate_hz / seconds),
+        basis="4.5σ",
+        unit="Hz",
+    )
+    yield Row(
+        "fading",
+        "Its Doppler spread",
+        metric(report, "doppler_spread_hz"),
+        reference=spread_hz,
+        source="fD / √2",
+        tolerance=DEVIATIONS * jakes_deviation(91 * seconds) / 2 * spread_hz,
+        basis="4.5σ",
+        unit="Hz",
+    )
+    basis = analysed("markov-chain", files, states=4).basis
+    counts = np.array(basis.counts) if isinstance(basis, ChainBasis) else np.full((4, 4), np.nan)
+    for state in (0, 2):
+        rate_hz = crossing_rate(spread_hz, -np.log(1 - (state + 1) / 4))
+        exact = 4 * rate_hz / 5000
+        yield Row(
+            "markov-chain",
+            f"Probability of a move up from state {state} of 4, in that process",
+            counts[state, state + 1] / counts[state].sum(),
+            reference=exact,
+            source="Rice's crossing rate, times the step, over the state's probability",
+            tolerance=DEVIATIONS * exact / np.sqrt(rate_hz * seconds),
+            basis="4.5σ",
+        )
+
+
+def _path_loss() -> Iterator[Row]:
+    rng, metres = np.random.default_rng(1), np.geomspace(10, 500, 4000)
+    decades = 10 * np.log10(metres)
+    losses = 40 + 3 * decades + rng.normal(0, 8, metres.size)
+    # With a fifth of the readings lost, all at the far end, the errors grow by under a half.
+    for case, limit_db, widened in (("", np.inf, 1), (", with all over 110 dB lost", 110, 1.5)):
+        cells = np.where(losses > limit_db, "lost", (14 - losses).astype(str))
+        lines = ["d (m),RSSI (dBm)", *map("{},{}".format, metres, cells)]
+        files = {"drive.csv": "\n".join(lines).encode()}
+        report = analysed("path-loss", files, lost="lost", tx_power_dbm=14).report
+        for what, name, truth, deviation, unit in (
+            ("Exponent", "exponent", 3, 8 / decades.std(), ""),
+            ("Shadowing", "shadowing_db", 8, 8 / 2**0.5, "dB"),
+        ):
+            yield Row(
+                "path-loss",
+                f"{what} from 4,000 readings{case}",
+                metric(report, name),
+                reference=truth,
+                source=TRUTH,
+                tolerance=DEVIATIONS * widened * deviation / np.sqrt(metres.size),
+                basis="4.5σ",
+                unit=unit,
+            )
+
+
+def rows() -> Iterator[Row]:
+    for group in (_inspect, _delay_profile, _clean, _laws, _dynamics, _path_loss):
+        yield from group()

@@ -1,0 +1,134 @@
+"""`markov` and `subchannels`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import optimize, stats
+
+from validation import product
+from validation.closed_forms import crossing_rate, gauss, moments
+from validation.rows import DEVIATIONS, LAST_DIGIT, Row
+
+_STEPS, _RATE_HZ, _SPREAD_HZ = 10**6, 10_000, 91 / 2**0.5
+
+
+def _lowest_state_deviation() -> float:
+    """Of the share of a run that the lowest of eight states gets, by the fundamental matrix."""
+    powers = -np.log(1 - np.arange(1, 8) / 8)
+    moves = [8 * crossing_rate(_SPREAD_HZ, each) / _RATE_HZ for each in powers]
+    between = np.diag(moves, 1) + np.diag(moves, -1)
+    fundamental = np.linalg.inv(np.diag(between.sum(axis=1)) - between + 1 / 8)
+    return float(np.sqrt((2 * fundamental[0, 0] - 1 - 1 / 8) / 8 / _STEPS))
+
+
+def walk_rows(subject: str, states: np.typing.NDArray[np.integer]) -> Iterator[Row]:
+    """For 10^6 steps of the default chain: eight equally likely states of Rayleigh fading."""
+    yield Row(
+        subject,
+        "Share of the time in the lowest of 8 states",
+        float(np.mean(states == 0)),
+        reference=1 / 8,
+        source="Equal probabilities",
+        tolerance=DEVIATIONS * _lowest_state_deviation(),
+        basis="4.5σ",
+    )
+    rate_hz = crossing_rate(_SPREAD_HZ, np.log(2))
+    yield Row(
+        subject,
+        "Crossing rate at the median, fD = 91 Hz",
+        product.crossing_rate_hz(states.astype(float), 4, _RATE_HZ),
+        reference=rate_hz,
+        source="Rice's formula",
+        tolerance=DEVIATIONS * np.sqrt(rate_hz * _RATE_HZ / _STEPS),
+        basis="4.5σ",
+        unit="Hz",
+    )
+
+
+def _markov() -> Iterator[Row]:
+    levels = np.abs(product.gains("markov", _STEPS))
+    yield from walk_rows("markov", np.unique(levels, return_inverse=True)[1])
+    report = product.simulated("markov", packets={"snr_db": 20, "modulation": "bpsk"})
+    exact = (1 - np.sqrt(100 / 101)) / 2
+    yield Row(
+        "markov",
+        "Bit error rate of BPSK at 20 dB",
+        product.metric(report, "bit_error_rate"),
+        reference=exact,
+        source="(1 - √(s / (1 + s))) / 2, for Rayleigh fading",
+        tolerance=DEVIATIONS * 8 * _lowest_state_deviation() * exact,
+        basis="4.5σ",
+    )
+
+
+def _subchannels() -> Iterator[Row]:
+    realisations = 400
+    report = product.simulated("subchannels", realisations=realisations)
+    delays_s, weights = gauss(64, 0, 300e-9 * np.log(10))
+    powers = weights * np.exp(-delays_s / 300e-9)
+    # Of one realisation's power: 80 rays, each at a uniform delay on that profile.
+    deviation = np.sqrt((np.sum(powers**2 / weights) / powers.sum() ** 2 - 1) / 80)
+    yield Row(
+        "subchannels",
+        "Mean power of the rays",
+        product.metric(report, "mean_power"),
+        reference=31.27,
+        source="Zhang, section VIII-A",
+        tolerance=DEVIATIONS * 31.27 * deviation / np.sqrt(realisations),
+        basis="4.5σ",
+    )
+    half_mhz = optimize.brentq(
+        lambda f: abs(np.average(np.exp(2e6j * np.pi * f * delays_s), weights=powers)) ** 2 - 0.5,
+        0,
+        1.5,
+    )
+    yield Row(
+        "subchannels",
+        "Separation at which the rays' power correlation is 0.5",
+        product.metric(report, "half_correlation_hz") / 1e6,
+        reference=half_mhz,
+        source="The squared transform of Zhang's profile",
+        tolerance=0.04 * half_mhz,
+        basis="4.5σ, and 1/40 for 40 rays",
+        unit="MHz",
+    )
+    mean_s, spread_s = moments(delays_s, powers)
+    median, table = stats.gamma(2, scale=1 / 2).median(), report.tables[0].name
+    counted = product.column(report, table, "rays")[7]
+    central = 1e8 * crossing_rate(spread_s, median, m=2)
+    printed = 1e8 * crossing_rate(np.hypot(mean_s, spread_s) / 2**0.5, median, m=2)
+    yield Row(
+        "subchannels",
+        "The rays' crossings of the median in 100 MHz",
+        counted,
+        reference=central,
+        source="Rice's formula for m = 2, with the RMS delay spread",
+        tolerance=0.04 * central,
+        basis="4.5σ, and 1/40 for 40 rays",
+    )
+    yield Row(
+        "subchannels",
+        "The same, beside the paper's formula",
+        counted,
+        reference=printed,
+        source="Zhang (19) and (23), as printed",
+        tolerance=0.04 * printed,
+        basis="4.5σ, and 1/40 for 40 rays",
+        known_miss="(19) halves the second moment of delay, where the central moment belongs. "
+        "The row above uses that.",
+    )
+    yield Row(
+        "subchannels",
+        "Longest delay",
+        1e9 * product.metric(report, "longest_delay_s"),
+        reference=690.8,
+        source="Zhang, section VIII",
+        tolerance=0.1,
+        basis=LAST_DIGIT,
+        unit="ns",
+    )
+
+
+def rows() -> Iterator[Row]:
+    yield from _markov()
+    yield from _subchannels()
