@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run install test lint bench calibrate reference
+.PHONY: run install test lint bench calibrate reference validation
 
 run: $(INSTALLED)  ## The whole platform on loopback. PORT and DATA_DIR may be set.
 	@exec $(BIN)/fadeworks up --stop-with-parent --port $(PORT) $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
@@ -27,6 +27,9 @@ calibrate: $(INSTALLED)  ## The design goals on a dense grid, and the checks' ma
 
 reference: $(INSTALLED)  ## Writes docs/reference.md from the specs.
 	$(BIN)/python docs/make_reference.py
+
+validation: $(INSTALLED)  ## Sets every model and analysis beside its reference, in docs/validation.md.
+	$(BIN)/python -m validation
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Fadeworks needs Python 3.11 or newer: try make PYTHON=python3.11")'

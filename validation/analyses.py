@@ -69,7 +69,7 @@ def _clean() -> Iterator[Row]:
     delays_s = 5e-9 + np.cumsum(rng.uniform(3e-9, 6e-9, 20))
     sizes = rng.uniform(1, 3, 20) * rng.choice([-1, 1], 20)
     record = sizes @ _pulse(times_s - delays_s[:, None]) + rng.normal(0, 10**-1.5, times_s.size)
-    basis = _cleaned(times_s, record)[1]
+    count, basis = _cleaned(times_s, record)
     found = np.array(basis.delays_s if isinstance(basis, ProfileBasis) else [np.nan])
     nearest = found[np.abs(found - delays_s[:, None]).argmin(axis=1)]
     yield Row(
@@ -82,15 +82,37 @@ def _clean() -> Iterator[Row]:
         basis="a quarter of a sample",
         unit="ps",
     )
-    records = 4000
     yield Row(
         "clean",
-        "Paths found in a record of pure noise",
-        _cleaned(times_s[:1000], rng.normal(size=(records, 1000)))[0],
+        "Paths found there",
+        count,
+        reference=20,
+        source=TRUTH,
+        tolerance=0.5,
+        basis="none too many or too few",
+    )
+    records = 4000
+    alarms = _cleaned(times_s[:1000], rng.normal(size=(records, 1000)))[0]
+    error = DEVIATIONS * np.sqrt(0.01 / records)
+    yield Row(
+        "clean",
+        "Paths per record in 1,000 samples of pure noise",
+        alarms,
+        reference=0,
+        source=TRUTH,
+        tolerance=0.01 + error,
+        basis="the false-alarm rate of 1%, and 4.5σ",
+    )
+    yield Row(
+        "clean",
+        "The same, beside the false-alarm rate",
+        alarms,
         reference=0.01,
-        source="The false-alarm rate that is asked for",
-        tolerance=DEVIATIONS * np.sqrt(0.01 / records),
+        source="The setting `false_alarm`",
+        tolerance=error,
         basis="4.5σ",
+        known_miss="The threshold is raised where a short record leaves the noise's level "
+        "uncertain, so the setting is an upper limit.",
     )
 
 

@@ -24,7 +24,9 @@ def crossing_rate(spread: float, power: float, m: float = 1) -> float:
     With the RMS Doppler spread it is per second, and with the RMS delay spread per hertz.
     """
     share = m * power
-    return float(2 * np.sqrt(np.pi) * spread * share ** (m - 0.5) / np.exp(share) / special.gamma(m))
+    return float(
+        2 * np.sqrt(np.pi) * spread * share ** (m - 0.5) / np.exp(share) / special.gamma(m)
+    )
 
 
 def jakes_deviation(periods: float) -> float:

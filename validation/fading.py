@@ -42,7 +42,7 @@ def _von_mises(kappa: float, degrees: float) -> Iterator[Row]:
         f"Crossing rate at the RMS level, fD = 91 Hz, {case}",
         product.crossing_rate_hz(np.abs(samples), 1, _RATE_HZ),
         reference=rate_hz,
-        source="Rice's formula, Vela-Garcia (9)",
+        source="Rice's formula",
         tolerance=DEVIATIONS * np.sqrt(rate_hz / _SECONDS) + 0.01 * rate_hz,
         basis="4.5σ, and 1% for 32 cisoids",
         unit="Hz",

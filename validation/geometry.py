@@ -232,7 +232,9 @@ def _cdl() -> Iterator[Row]:
     offsets = np.outer([1, -1], _RAY_OFFSETS).ravel()
     across = np.sin(np.radians(azimuths[:, None, None] + 8 * offsets[:, None]))
     across = across * np.sin(np.radians(zeniths[:, None, None] + 3 * offsets))
-    exact = np.average(np.exp(1j * np.pi * across).mean(axis=(1, 2)), weights=10 ** (levels_db / 10))
+    exact = np.average(
+        np.exp(1j * np.pi * across).mean(axis=(1, 2)), weights=10 ** (levels_db / 10)
+    )
     one, other = table.gains[:, 0][:, scatter]
     yield Row(
         "cdl",

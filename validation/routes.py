@@ -46,8 +46,8 @@ def _losses() -> Iterator[Row]:
 
 
 def _shadowing() -> Iterator[Row]:
-    count, kept = 30_000, 0.82
-    keys = {"stop_m": 1000 + 100 * 2**15, "speed_mps": 1e4, "sample_rate_hz": 100}
+    count, kept = 2**13, 0.82
+    keys = {"stop_m": 1000 + 100 * count, "speed_mps": 1e4, "sample_rate_hz": 100}
     levels = _levels_db(count, fading="none", path_loss=_NO_LOSS, **keys)
     source = "Gudmundson's suburban figures, after Stüber (2.303)"
     yield Row(

@@ -23,12 +23,9 @@ class Row:
     known_miss: str = ""  # why the value is not expected to meet the reference
 
     @property
-    def within(self) -> bool:
-        return bool(abs(self.value - self.reference) <= self.tolerance)
-
-    @property
     def result(self) -> Literal["pass", "miss", "FAIL"]:
         """A known miss that meets its reference fails, since its reason is no longer true."""
+        error = abs(self.value - self.reference)  # NaN is neither inside nor outside
         if self.known_miss:
-            return "miss" if abs(self.value - self.reference) > self.tolerance else "FAIL"
-        return "pass" if self.within else "FAIL"
+            return "miss" if error > self.tolerance else "FAIL"
+        return "pass" if error <= self.tolerance else "FAIL"
