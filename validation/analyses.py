@@ -29,7 +29,7 @@ def _inspect() -> Iterator[Row]:
 
 
 def _delay_profile() -> Iterator[Row]:
-    hertz = 3e9 + 1e6 * np.arange(1000)
+    hertz = np.linspace(3e9, 3.999e9, 1000)
     response = 0.01 * np.exp(-2j * np.pi * np.outer(hertz, [50.3e-9, 150.3e-9])).sum(axis=1)
     files = sweeps(np.random.default_rng(1), hertz, response[None], 60)
     report = analysed("delay-profile", files).report
@@ -65,7 +65,7 @@ def _cleaned(times_s: Floats, records: Floats) -> tuple[float, object]:
 
 
 def _clean() -> Iterator[Row]:
-    rng, times_s = np.random.default_rng(1), 50e-12 * np.arange(6000)
+    rng, times_s = np.random.default_rng(1), np.arange(6000, dtype=np.float64) * 50e-12
     delays_s = 5e-9 + np.cumsum(rng.uniform(3e-9, 6e-9, 20))
     sizes = rng.uniform(1, 3, 20) * rng.choice([-1, 1], 20)
     record = sizes @ _pulse(times_s - delays_s[:, None]) + rng.normal(0, 10**-1.5, times_s.size)
@@ -101,7 +101,7 @@ def _clean() -> Iterator[Row]:
         reference=0,
         source=TRUTH,
         tolerance=0.01 + error,
-        basis="the false-alarm rate of 1%, and 4.5σ",
+        basis="the false-alarm rate of 1%, and 4.5 SD",
     )
     yield Row(
         "clean",
@@ -110,7 +110,7 @@ def _clean() -> Iterator[Row]:
         reference=0.01,
         source="The setting `false_alarm`",
         tolerance=error,
-        basis="4.5σ",
+        basis="4.5 SD",
         known_miss="The threshold is raised where a short record leaves the noise's level "
         "uncertain, so the setting is an upper limit.",
     )
@@ -131,7 +131,7 @@ def _laws() -> Iterator[Row]:
             reference=shape,
             source=TRUTH,
             tolerance=DEVIATIONS * deviation / np.sqrt(count),
-            basis="4.5σ",
+            basis="4.5 SD",
         )
 
 
@@ -147,7 +147,7 @@ def _dynamics() -> Iterator[Row]:
         reference=rate_hz,
         source="Rice's formula",
         tolerance=DEVIATIONS * np.sqrt(rate_hz / seconds),
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="Hz",
     )
     yield Row(
@@ -157,7 +157,7 @@ def _dynamics() -> Iterator[Row]:
         reference=spread_hz,
         source="fD / √2",
         tolerance=DEVIATIONS * jakes_deviation(91 * seconds) / 2 * spread_hz,
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="Hz",
     )
     basis = analysed("markov-chain", files, states=4).basis
@@ -172,7 +172,7 @@ def _dynamics() -> Iterator[Row]:
             reference=exact,
             source="Rice's crossing rate, times the step, over the state's probability",
             tolerance=DEVIATIONS * exact / np.sqrt(rate_hz * seconds),
-            basis="4.5σ",
+            basis="4.5 SD",
         )
 
 
@@ -197,7 +197,7 @@ def _path_loss() -> Iterator[Row]:
                 reference=truth,
                 source=TRUTH,
                 tolerance=DEVIATIONS * widened * deviation / np.sqrt(metres.size),
-                basis="4.5σ",
+                basis="4.5 SD",
                 unit=unit,
             )
 

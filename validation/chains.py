@@ -30,7 +30,7 @@ def walk_rows(subject: str, states: np.typing.NDArray[np.integer]) -> Iterator[R
         reference=1 / 8,
         source="Equal probabilities",
         tolerance=DEVIATIONS * _lowest_state_deviation(),
-        basis="4.5σ",
+        basis="4.5 SD",
     )
     rate_hz = crossing_rate(_SPREAD_HZ, np.log(2))
     yield Row(
@@ -40,7 +40,7 @@ def walk_rows(subject: str, states: np.typing.NDArray[np.integer]) -> Iterator[R
         reference=rate_hz,
         source="Rice's formula",
         tolerance=DEVIATIONS * np.sqrt(rate_hz * _RATE_HZ / _STEPS),
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="Hz",
     )
 
@@ -57,7 +57,7 @@ def _markov() -> Iterator[Row]:
         reference=exact,
         source="(1 - √(s / (1 + s))) / 2, for Rayleigh fading",
         tolerance=DEVIATIONS * 8 * _lowest_state_deviation() * exact,
-        basis="4.5σ",
+        basis="4.5 SD",
     )
 
 
@@ -75,7 +75,7 @@ def _subchannels() -> Iterator[Row]:
         reference=31.27,
         source="Zhang, section VIII-A",
         tolerance=DEVIATIONS * 31.27 * deviation / np.sqrt(realisations),
-        basis="4.5σ",
+        basis="4.5 SD",
     )
     half_mhz = optimize.brentq(
         lambda f: abs(np.average(np.exp(2e6j * np.pi * f * delays_s), weights=powers)) ** 2 - 0.5,
@@ -89,7 +89,7 @@ def _subchannels() -> Iterator[Row]:
         reference=half_mhz,
         source="The squared transform of Zhang's profile",
         tolerance=0.04 * half_mhz,
-        basis="4.5σ, and 1/40 for 40 rays",
+        basis="4.5 SD, and 1/40 for 40 rays",
         unit="MHz",
     )
     mean_s, spread_s = moments(delays_s, powers)
@@ -104,7 +104,7 @@ def _subchannels() -> Iterator[Row]:
         reference=central,
         source="Rice's formula for m = 2, with the RMS delay spread",
         tolerance=0.04 * central,
-        basis="4.5σ, and 1/40 for 40 rays",
+        basis="4.5 SD, and 1/40 for 40 rays",
     )
     yield Row(
         "subchannels",
@@ -113,7 +113,7 @@ def _subchannels() -> Iterator[Row]:
         reference=printed,
         source="Zhang (19) and (23), as printed",
         tolerance=0.04 * printed,
-        basis="4.5σ, and 1/40 for 40 rays",
+        basis="4.5 SD, and 1/40 for 40 rays",
         known_miss="(19) halves the second moment of delay, where the central moment belongs. "
         "The row above uses that.",
     )

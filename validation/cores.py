@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import special
 
-from channels_core.arrays import Complexes
+from channels_core.arrays import Complexes, Integers
 from channels_core.hardware.chain import ChainCore
 from channels_core.hardware.choosing import choose_core
 from channels_core.hardware.core import Core
@@ -31,6 +31,10 @@ def _core(kind: type[_Kind], document: dict[str, Any], **settings: Any) -> tuple
     if not isinstance(core, kind):
         raise TypeError(f"{document} got a {type(core).__name__}, not a {kind.__name__}")
     return core, rays
+
+
+def _complex(words: Integers) -> Complexes:
+    return np.asarray(words @ [1, 1j], complex)
 
 
 def _noise_db(found: Complexes, exact: Complexes) -> float:
@@ -90,7 +94,7 @@ def _emulator() -> Iterator[Row]:
     }
     core, rays = _core(Emulator, document)
     words = np.random.default_rng(1).integers(-2000, 2000, (count, 2, 2))
-    sent, exact = words @ [1, 1j], np.zeros((count, 2), complex)
+    sent, exact = _complex(words), np.zeros((count, 2), complex)
     for path, delay in enumerate(delays):
         own = rays.path[rays.source] == path
         turns = np.exp(2j * np.pi * np.outer(np.arange(count) / rate_hz, rays.doppler_hz[own]))
@@ -99,7 +103,7 @@ def _emulator() -> Iterator[Row]:
     yield Row(
         "emulator",
         "RMS error of a 2x2 channel's output at 16 bits, as a share of its signal",
-        10 ** (-_noise_db(core.model.stream(words)[0] @ [1, 1j], exact) / 20),
+        10 ** (-_noise_db(_complex(core.model.stream(words)[0]), exact) / 20),
         reference=0,
         source="A tapped delay line in double precision",
         tolerance=1e-3,
@@ -107,7 +111,7 @@ def _emulator() -> Iterator[Row]:
     )
     core = _core(Emulator, {"model": "flat", "generator": "filter", "max_doppler_hz": 500})[0]
     step = 2.0 ** (core.design.exponent + 1 - core.blueprint.word_bits)
-    samples = (core.model.at_samples(np.arange(10**6)).words @ [1, 1j]).ravel() * step
+    samples = _complex(core.model.at_samples(np.arange(10**6)).words).ravel() * step
     yield Row(
         "emulator",
         "Largest autocorrelation error of filtered noise to 3 periods",
@@ -118,7 +122,7 @@ def _emulator() -> Iterator[Row]:
         reference=0,
         source="J0(2π fD τ)",
         tolerance=DEVIATIONS * jakes_deviation(50_000) + 0.02,
-        basis="4.5σ, and the design limit of 0.02",
+        basis="4.5 SD, and the design limit of 0.02",
     )
 
 

@@ -44,7 +44,7 @@ def _von_mises(kappa: float, degrees: float) -> Iterator[Row]:
         reference=rate_hz,
         source="Rice's formula",
         tolerance=DEVIATIONS * np.sqrt(rate_hz / _SECONDS) + 0.01 * rate_hz,
-        basis="4.5σ, and 1% for 32 cisoids",
+        basis="4.5 SD, and 1% for 32 cisoids",
         unit="Hz",
     )
 
@@ -63,7 +63,7 @@ def _envelopes() -> Iterator[Row]:
             reference=0,
             source="SciPy's distribution",
             tolerance=DEVIATIONS * 0.5 / np.sqrt(10**5) + 0.005,
-            basis="4.5σ, and 0.005 for 32 cisoids",
+            basis="4.5 SD, and 0.005 for 32 cisoids",
         )
 
 
@@ -102,7 +102,7 @@ def _tdl() -> Iterator[Row]:
         reference=0,
         source="3GPP TS 38.101-4, annex B.2.3: 0.3 and 0.9",
         tolerance=DEVIATIONS * jakes_deviation(10**4) / np.sqrt(8),
-        basis="4.5σ",
+        basis="4.5 SD",
     )
     two_paths = channel({"model": "tdl", "delays_s": [0, 0.25e-6], "powers_db": [0, 0]})
     matrix = two_paths.symbol_matrix(1e6, rolloff=0.35, timing_s=-0.375e-6, taps=2)
@@ -136,7 +136,7 @@ def _noise_generators() -> Iterator[Row]:
             reference=0,
             source=_J0,
             tolerance=DEVIATIONS * jakes_deviation(10**5) + design,
-            basis="4.5σ" + ", and the design limit of 0.02" * bool(design),
+            basis="4.5 SD" + ", and the design limit of 0.02" * bool(design),
         )
 
 
@@ -169,7 +169,7 @@ def generators() -> Iterator[Row]:
             reference=0,
             source=_J0,
             tolerance=DEVIATIONS * deviation / np.sqrt(500),
-            basis="4.5σ",
+            basis="4.5 SD",
         )
     n = np.arange(9)
     angles, sizes = 2 * np.pi * n / 34 + 0.2 * np.pi / (8 * 34), np.where(n, 4, 2)

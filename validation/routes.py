@@ -57,7 +57,7 @@ def _shadowing() -> Iterator[Row]:
         reference=7.5,
         source=source,
         tolerance=DEVIATIONS * 7.5 * np.sqrt((1 + kept**2) / (1 - kept**2) / (2 * count)),
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="dB",
     )
     yield Row(
@@ -67,7 +67,7 @@ def _shadowing() -> Iterator[Row]:
         reference=kept,
         source=source,
         tolerance=DEVIATIONS * np.sqrt((1 - kept**2) / count),
-        basis="4.5σ",
+        basis="4.5 SD",
     )
 
 
@@ -82,7 +82,7 @@ def _composites() -> Iterator[Row]:
             reference=mean_db,
             source="Stüber (2.314)",
             tolerance=np.sqrt(variance) * (DEVIATIONS / np.sqrt(60_000) + 0.01),
-            basis="4.5σ, and 1% of the level's deviation for 32 cisoids",
+            basis="4.5 SD, and 1% of the level's deviation for 32 cisoids",
             unit="dB",
         )
 
@@ -99,7 +99,7 @@ def _corridor() -> Iterator[Row]:
         reference=-0.59,
         source="Zhou, Table 5",
         tolerance=DEVIATIONS * (1 - 0.59**2) * np.sqrt(longest_m / length_m),
-        basis="4.5σ",
+        basis="4.5 SD",
     )
 
 

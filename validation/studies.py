@@ -31,7 +31,7 @@ def _subchannel_correlation() -> Iterator[Row]:
         reference=half_mhz,
         source="1 / (2π decay)",
         tolerance=2 * error * half_mhz,
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="MHz",
     )
     for what, name, truth, tolerance in (
@@ -45,7 +45,7 @@ def _subchannel_correlation() -> Iterator[Row]:
             reference=truth,
             source=TRUTH,
             tolerance=tolerance,
-            basis="4.5σ",
+            basis="4.5 SD",
         )
 
 
@@ -55,7 +55,7 @@ def _residuals(x: Floats, values: Floats) -> Floats:
 
 def _large_scale() -> Iterator[Row]:
     rng, hertz, count = np.random.default_rng(1), np.linspace(14.5e9, 15.5e9, 801), 300
-    metres = 5 + 0.5 * np.arange(count)
+    metres = np.linspace(5, 5 + 0.5 * (count - 1), count)
     shadowing, own = wandering(rng, count, 6), wandering(rng, count, 6)
     decades, k_db = 10 * np.log10(metres), 8 + 2 * (-0.6 * shadowing + 0.8 * own)
     losses_db = 56 + 1.8 * decades + 3 * shadowing
@@ -72,16 +72,16 @@ def _large_scale() -> Iterator[Row]:
             metric(report, "exponent"),
             np.polyfit(decades, losses_db, 1)[0],
             error_db / decades.std(),
-            "4.5σ",
+            "4.5 SD",
             "",
         ),
-        ("Shadowing", metric(report, "shadowing_db"), shadowing_db.std(), error_db, "4.5σ", "dB"),
+        ("Shadowing", metric(report, "shadowing_db"), shadowing_db.std(), error_db, "4.5 SD", "dB"),
         (
             "Mean K-factor",
             column(report, "positions", "k_factor_db").mean(),
             k_db.mean(),
             2 * error_db + 0.1,
-            "4.5σ, and 0.1 dB for the bias of moments",
+            "4.5 SD, and 0.1 dB for the bias of moments",
             "dB",
         ),
         (
@@ -89,7 +89,7 @@ def _large_scale() -> Iterator[Row]:
             metric(report, "shadowing_with_k_factor"),
             np.corrcoef(shadowing_db, _residuals(metres, k_db))[0, 1],
             error_db + 0.03,
-            "4.5σ, and 0.03 that the positions' errors take away",
+            "4.5 SD, and 0.03 that the positions' errors take away",
             "",
         ),
     ):
@@ -121,7 +121,7 @@ def _frequency_dependence() -> Iterator[Row]:
             reference=m,
             source="x² / (2x atan x - ln(1 + x²)), x = 2π bandwidth decay",
             tolerance=DEVIATIONS * np.sqrt(2 * m * (m + 1) / (240 * 1e9 / width_hz)),
-            basis="4.5σ",
+            basis="4.5 SD",
         )
     yield Row(
         "frequency-dependence",

@@ -50,7 +50,7 @@ def _cabin() -> Iterator[Row]:
         reference=21.74,
         source="Taparugssanagorn, Table 3",
         tolerance=DEVIATIONS * slope_error * 21.74**2 / per_neper,
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="bins",
     )
     yield Row(
@@ -60,7 +60,7 @@ def _cabin() -> Iterator[Row]:
         reference=4.5,
         source="Taparugssanagorn, Table 3",
         tolerance=DEVIATIONS * 4.5 / np.sqrt(2 * levels_db.size),
-        basis="4.5σ",
+        basis="4.5 SD",
         unit="dB",
     )
 
