@@ -5,7 +5,18 @@ import platform
 import subprocess
 import sys
 
-SECTIONS = ("throughput", "clean", "geometry", "chain", "hardware", "campaign", "jobs")
+SECTIONS = (
+    "throughput",
+    "clean",
+    "geometry",
+    "chain",
+    "hardware",
+    "campaign",
+    "jobs",
+    "faults",
+    "scaling",
+)
+_AS_DEPLOYED = ("campaign", "jobs", "faults", "scaling")
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
 _ENVIRONMENT = {
     "MALLOC_MMAP_MAX_": "0",
@@ -30,7 +41,7 @@ def main() -> int:
     runs = [
         subprocess.run(
             [sys.executable, "-m", f"benchmarks.{section}"],
-            env=os.environ | (_ENVIRONMENT if section not in ("jobs", "campaign") else {}),
+            env=os.environ | (_ENVIRONMENT if section not in _AS_DEPLOYED else {}),
             check=False,
         )
         for section in wanted

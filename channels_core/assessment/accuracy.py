@@ -4,6 +4,7 @@ import numpy as np
 
 from channels_core.arrays import Samples
 from channels_core.assessment.envelope import decibels
+from channels_core.assessment.tallies import Past, Tally
 from channels_core.assessment.verdict import Findings, Tolerance
 from channels_core.rays import RayTable, phase_steps
 from channels_core.report import limit_check
@@ -24,6 +25,15 @@ class Accuracy:
             exact = self._rays.exact_gains(self._steps, self._position + spot)
             self._error = np.maximum(self._error, np.abs(gains[..., spot] - exact).max())
         self._position += gains.shape[-1]
+
+    def seek(self, start: int, past: Past) -> None:
+        self._position = start
+
+    def tally(self) -> Tally:
+        return [np.asarray(self._error)]
+
+    def merge(self, tally: Tally) -> None:
+        self._error = np.maximum(self._error, tally[0])
 
     def assess(self, findings: Findings) -> None:
         # Other checks take their tolerances from the table, so it is held to its power exactly.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from channels_core.arrays import Samples
 from channels_core.assessment.accuracy import Accuracy
+from channels_core.assessment.tallies import Tallying
 from channels_core.assessment.verdict import Findings
 from channels_core.rays import RayTable
 from channels_core.report import Report
@@ -26,6 +27,9 @@ class ClosingAssessor:
             describe,
             Accuracy(rays, sample_rate_hz),
         )
+
+    def estimators(self) -> list[Tallying]:
+        return [self._accuracy]
 
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)

@@ -11,11 +11,11 @@ from channels_core.assessment.accuracy import Accuracy
 from channels_core.assessment.noise import NoiseRun, assess_filters
 from channels_core.assessment.reference import FadingProcess
 from channels_core.assessment.run import Run
+from channels_core.assessment.tallies import Head, MeanPower, Tallying
 from channels_core.assessment.verdict import NOISE_PATIENCE, Findings
 from channels_core.fading.cisoid_set import AUTOCORRELATION_GOAL, EFFECTIVE_SHARE_GOAL
 from channels_core.rays import RayTable
 from channels_core.report import Report
-from channels_core.statistics.envelope import Head, MeanPower
 from channels_core.theory.spectra import Gaussian, Mixture
 
 
@@ -57,6 +57,9 @@ class StaticAssessor(_PathAssessor):
         self._power = MeanPower()
         self._head = Head(max(1, self.samples // 100), 200)
 
+    def estimators(self) -> list[Tallying]:
+        return [self._accuracy, self._power, self._head]
+
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)
         self._power.add(gains[0, 0, 0])
@@ -79,6 +82,9 @@ class StaticAssessor(_PathAssessor):
 class FadingAssessor(_PathAssessor):
     def _prepare(self) -> None:
         self._run = open_run(self.process, self.rays, self.sample_rate_hz, self.samples)
+
+    def estimators(self) -> list[Tallying]:
+        return [self._accuracy, *self._run.estimators()]
 
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)

@@ -12,9 +12,9 @@ from channels_core.assessment.envelope import (
     share_tolerance,
 )
 from channels_core.assessment.run import Run
+from channels_core.assessment.tallies import Correlation, Head, Levels, MeanPower
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.report import Plot, Report, series
-from channels_core.statistics.envelope import Levels
 from channels_core.theory.unit_laws import Mapped, mapped_correlation, quantile
 
 _SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98])
@@ -123,9 +123,11 @@ class MappedAssessor:
         self._title, self._law, self._run, self._finish = title, law, run, finish
         self._levels = level_counter(law, run.levels.stride)
 
+    def estimators(self) -> tuple[MeanPower, Head, Correlation, Levels]:
+        return self._run.power, self._run.head, self._run.correlation, self._levels
+
     def add(self, gains: Samples) -> None:
-        run = self._run
-        for estimator in (run.power, run.head, run.correlation, self._levels):
+        for estimator in self.estimators():
             estimator.add(gains[0, 0, 0])
 
     def _assess_crossings(self, findings: Findings) -> None:

@@ -7,12 +7,9 @@ import numpy as np
 
 from channels_core.arrays import Floats, Samples
 from channels_core.assessment.reference import DesignErrors, FadingProcess
+from channels_core.assessment.tallies import Correlation, Head, Levels, MeanPower, Phase, Welch
 from channels_core.fading.cisoid_set import CisoidSet, Goals
 from channels_core.rays import RayTable
-from channels_core.statistics.correlation import Correlation
-from channels_core.statistics.envelope import Head, Levels, MeanPower
-from channels_core.statistics.phase import Phase
-from channels_core.statistics.spectrum import Welch
 from channels_core.theory import averaging
 from channels_core.theory.envelope import FiniteSum
 
@@ -73,15 +70,11 @@ class Run:
     def _stride(self, rate_hz: float) -> int:
         return max(1, min(int(self.sample_rate_hz / rate_hz), self.samples // _FEWEST_POINTS))
 
+    def estimators(self) -> tuple[MeanPower, Levels, Head, Correlation, Phase, Welch]:
+        return self.power, self.levels, self.head, self.correlation, self.phase, self.welch
+
     def add(self, block: Samples) -> None:
-        for estimator in (
-            self.power,
-            self.levels,
-            self.head,
-            self.correlation,
-            self.phase,
-            self.welch,
-        ):
+        for estimator in self.estimators():
             estimator.add(block)
 
     def deviation(self, weights: Floats | None = None, share: float = 1.0) -> float:

@@ -5,8 +5,10 @@ from functools import cache
 from celery import Celery
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from kombu import Exchange, Queue
 
-RUN_JOB_TASK = "fadeworks.run_job"
+WORK_TASK = "fadeworks.work"
+SHORT, LONG = QUEUES = ("short", "long")
 
 
 @cache
@@ -15,6 +17,8 @@ def celery_app() -> Celery:
         raise ImproperlyConfigured("REDIS_URL is not set")
     app = Celery("fadeworks", broker=settings.BROKER_URL)
     app.conf.update(
+        task_queues=[Queue(name, Exchange(name), name) for name in QUEUES],
+        task_default_queue=SHORT,
         # Acknowledged late, a long task on Redis is delivered again while it still runs.
         task_acks_late=False,
         # Otherwise a busy worker holds on to jobs that an idle one could start.
@@ -23,9 +27,15 @@ def celery_app() -> Celery:
         task_ignore_result=True,
         # A request does not wait for a broker that is down: the sweeper announces the job later.
         task_publish_retry=False,
-        broker_transport_options={"socket_connect_timeout": 2, "max_retries": 0},
+        broker_transport_options={
+            "socket_connect_timeout": 2,
+            "socket_timeout": 5,
+            "max_retries": 0,
+        },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
+        # Or a worker would use fewer of its slots after the broker comes back.
+        worker_enable_prefetch_count_reduction=False,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
     )

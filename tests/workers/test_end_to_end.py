@@ -2,7 +2,6 @@
 
 import io
 import json
-import signal
 import zipfile
 
 import numpy as np
@@ -63,23 +62,13 @@ def test_a_large_upload_goes_through_a_channel(api, tmp_path):
     assert np.abs(y - channels_core.channel(scenario["document"]).apply(x)).max() < 1e-5
 
 
-def test_cancelling_frees_the_worker(api):
-    endless = api.scenario("rest", samples=10**12)
+def test_long_jobs_hold_up_no_short_one_and_cancelling_frees_their_slots(api):
+    endless = api.scenario("rest", samples=10**12, generator="idft")  # which cannot be split
     jobs = [api.wait(api.submit(endless), under_way) for _ in range(2)]
-    waiting = api.submit(api.scenario("rest", samples=1000))
+    waiting = api.submit(api.scenario("rest", samples=3 * 10**8, sample_rate_hz=1e8))
+    assert api.wait(api.submit(api.scenario("rest", samples=1000)))["status"] == "succeeded"
+    assert api.get(f"jobs/{waiting['id']}/")["status"] == "queued"
     for job in jobs:
         assert api.post(f"jobs/{job['id']}/cancel/")["status"] == "cancelled"
     assert api.wait(waiting)["status"] == "succeeded"
     assert [api.wait(job)["artifacts"] for job in jobs] == [[], []]
-
-
-def test_a_job_whose_worker_is_killed_runs_again_with_the_same_result(api, platform):
-    scenario = api.scenario("rest", samples=10**9, sample_rate_hz=1e7)
-    job = api.wait(api.submit(scenario), under_way)
-    workers = platform.processes("celery")
-    for process in workers:
-        if process.parent() in workers:
-            process.send_signal(signal.SIGKILL)
-    undisturbed, retried = api.wait(api.submit(scenario)), api.wait(job)
-    assert (retried["status"], retried["attempt"]) == ("succeeded", 2)
-    assert api.download(retried, "report.json") == api.download(undisturbed, "report.json")

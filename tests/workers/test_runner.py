@@ -16,7 +16,7 @@ from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks_workers.attempt import Attempt, Superseded
 from fadeworks_workers.runner import run_job
-from fadeworks_workers.sweep import MAX_ATTEMPTS, sweep
+from fadeworks_workers.sweep import sweep
 
 
 @pytest.fixture
@@ -75,12 +75,12 @@ def test_a_stale_worker_can_write_nothing(job):
 
 
 def test_a_job_that_keeps_killing_its_worker_fails(job):
-    for _ in range(MAX_ATTEMPTS):
+    for _ in range(5):
         assert Attempt.claim(job.pk)
         fall_silent()
     job.refresh_from_db()
     assert job.status == "failed"
-    assert "each of 3 tries" in job.error
+    assert "each of 5 tries" in job.error
 
 
 def test_a_job_cancelled_at_the_last_moment_leaves_no_file(job, after_the_work):

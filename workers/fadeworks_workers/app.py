@@ -7,14 +7,23 @@ from celery import signals
 
 from channels_core.warm_up import warm_up
 from fadeworks.bootstrap import set_up_django
-from fadeworks.broker import RUN_JOB_TASK, celery_app
+from fadeworks.broker import WORK_TASK, celery_app
+from fadeworks.jobs.limits import check_limits
 
 set_up_django()
+check_limits()
 
-from fadeworks_workers.runner import run_job  # noqa: E402  (models need Django set up)
+from fadeworks_workers.database import let_go_when_frozen  # noqa: E402
+from fadeworks_workers.slot import Slot  # noqa: E402  (models need Django set up)
 
+let_go_when_frozen()
 app = celery_app()
-app.task(name=RUN_JOB_TASK)(run_job)
+_slot = Slot()  # each process of the pool gets its own copy
+
+
+@app.task(name=WORK_TASK)
+def work(queue: str) -> None:
+    _slot.work(queue)
 
 
 @signals.worker_init.connect

@@ -1,87 +1,86 @@
-"""The one place where a job runs. It tells an expected failure from a crash."""
+"""The one place where a job runs. It tells an expected failure from a fault, and from a bug."""
 
 import errno
-import hashlib
 import logging
-import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from uuid import UUID
 
-from django.conf import settings
-from django.core.files import File
-from django.core.files.storage import default_storage
-from django.db import InterfaceError, OperationalError
+from botocore.exceptions import BotoCoreError, ClientError
+from django.db import connection
 
 from channels_core.errors import FadeworksError
 from channels_core.version import __version__
-from fadeworks.jobs.models import Artifact, Job
+from fadeworks.jobs import loose_files
+from fadeworks.jobs.models import Job, Part
 from fadeworks.jobs.operations import OPERATIONS, Work
+from fadeworks.jobs.scratch import scratch_directory
+from fadeworks_workers import files, reasons, splitting
 from fadeworks_workers.attempt import Attempt, Superseded
+from fadeworks_workers.database import UNREACHABLE, is_full, patiently
 
-logger = logging.getLogger(__name__)
-
-
-class _ScratchFile(File[bytes]):
-    def temporary_file_path(self) -> str:
-        """Lets a file-system storage move the file instead of copying it."""
-        return str(self.name)
+_INSUFFICIENT_STORAGE = 507
 
 
-def _store(job: Job, path: Path) -> Artifact:
-    with path.open("rb") as file:
-        sha256, size = hashlib.file_digest(file, "sha256").hexdigest(), path.stat().st_size
-        file.seek(0)
-        key = default_storage.save(f"jobs/{job.pk}/{job.attempt}/{path.name}", _ScratchFile(file))
-    return Artifact(job=job, name=path.name, file=key, size=size, sha256=sha256)
-
-
-def _perform(attempt: Attempt) -> None:
-    job, operation = attempt.job, OPERATIONS[attempt.job.operation]
+def _perform(attempt: Attempt, directory: Path) -> None:
+    job, part, operation = attempt.job, attempt.part, OPERATIONS[attempt.job.operation]
     if job.version != __version__:
         raise FadeworksError(
             f"The job was submitted to Fadeworks {job.version} and this worker runs "
             f"{__version__}, which may give other samples. Submit it again."
         )
-    artifacts: list[Artifact] = []
-    settings.SCRATCH_ROOT.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH_ROOT) as scratch:
+    work = Work(job, directory, attempt.progress)
+    if part and part.samples:
+        splitting.make_part(attempt, work, part.samples)
+    elif part or not splitting.divide(attempt, work):
         options = operation.settings.parse(job.settings)
-        outcome = operation.run(Work(job, Path(scratch), attempt.progress), options)
-        try:
-            for name in outcome.report.files:
-                artifacts.append(_store(job, Path(scratch, name)))
-            attempt.succeed(artifacts, outcome)
-        except (Superseded, OSError):
-            # Not after a database error: the commit may have gone through.
-            for artifact in artifacts:
-                artifact.file.delete(save=False)
-            raise
+        outcome = splitting.join(work) if part else operation.run(work, options)
+        artifacts = files.store(attempt, [directory / name for name in outcome.report.files])
+        patiently(lambda: attempt.succeed(artifacts, outcome))
 
 
-def _reason(error: Exception, job: Job) -> str:
+def ending(attempt: Attempt, error: Exception) -> Callable[[], None]:
+    """What the error does to the job."""
+    job = attempt.job
     if isinstance(error, FadeworksError):
-        return str(error)
+        return partial(attempt.fail, str(error))
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "The worker's disk is full. Free some space, or run without keeping the gains."
-    logger.error("job %s crashed", job.pk, exc_info=error)
-    return (
-        f"The job stopped on an internal error ({type(error).__name__}). The worker's log has "
-        f"the details, under {job.pk}."
-    )
+        return partial(attempt.fail, reasons.full_disk(job))
+    if isinstance(error, MemoryError):
+        return partial(attempt.fail, reasons.refused_memory(job))
+    attempt.log(f"stopped on {type(error).__name__}", logging.ERROR, error)
+    if is_full(error):
+        return partial(attempt.fail, reasons.full_disk(job, "database's"))
+    if isinstance(error, UNREACHABLE):
+        connection.close()
+        return partial(attempt.retry, reasons.NO_DATABASE)
+    if isinstance(error, ClientError) and (
+        error.response["ResponseMetadata"]["HTTPStatusCode"] == _INSUFFICIENT_STORAGE
+    ):
+        return partial(attempt.fail, reasons.full_disk(job, "file storage's"))
+    if isinstance(error, BotoCoreError | ClientError):
+        return partial(attempt.retry, reasons.NO_STORAGE)
+    return partial(attempt.fail, reasons.internal(job, error))
 
 
-def run_job(job_id: str) -> None:
-    attempt = Attempt.claim(job_id)
-    if attempt is None:
-        return
-    logger.info("job %s: attempt %d started", job_id, attempt.job.attempt)
+def run(attempt: Attempt, directory: Path) -> None:
+    attempt.log("started")
     try:
-        with attempt.heartbeat():
-            _perform(attempt)
+        _perform(attempt, directory)
     except Superseded:
-        logger.info("job %s was cancelled or taken over", job_id)
-    except (InterfaceError, OperationalError):
-        logger.exception("job %s lost the database; the sweeper will queue it again", job_id)
+        attempt.log("stopped, because the job has ended or was taken over")
     except Exception as error:
-        attempt.fail(_reason(error, attempt.job))
-    else:
-        logger.info("job %s succeeded", job_id)
+        patiently(ending(attempt, error))
+    try:
+        Part.objects.filter(job=attempt.job).exclude(job__status__in=Job.ACTIVE).delete()
+        loose_files.clear(job=attempt.job.pk)
+    except (*UNREACHABLE, BotoCoreError, ClientError) as error:
+        attempt.log(f"left its files to the sweeper: {error}", logging.WARNING)
+
+
+def run_job(job_id: UUID | str) -> None:
+    """In this process, with all its parts, and with no limit on time or memory."""
+    while attempt := Attempt.claim(job_id):
+        with scratch_directory() as directory:
+            run(attempt, directory)

@@ -11,10 +11,10 @@ from channels_core.assessment.envelope import power_decibels
 from channels_core.assessment.geometric import correlation, dispersion, space
 from channels_core.assessment.geometric.study import Study
 from channels_core.assessment.geometric.survey import Survey
+from channels_core.assessment.tallies import MeanPower, Tallying
 from channels_core.assessment.verdict import Findings
 from channels_core.rays import RayTable
 from channels_core.report import Report
-from channels_core.statistics.envelope import MeanPower
 
 _SURVEY_COST = 300  # of one Doppler period, in samples of the run
 _OF_SAMPLES = {"sample_correlation", "sample_covariance"}  # checks that involve no reference
@@ -33,6 +33,9 @@ class GeometricAssessor:
     def __post_init__(self) -> None:
         self._accuracy, self._power = Accuracy(self.rays, self.sample_rate_hz), MeanPower()
         self.closing_work = _SURVEY_COST * self.periods
+
+    def estimators(self) -> list[Tallying]:
+        return [self._accuracy, self._power]
 
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)

@@ -9,6 +9,7 @@ from channels_core.arrays import Samples
 from channels_core.assessment.accuracy import Accuracy
 from channels_core.assessment.envelope import decibels
 from channels_core.assessment.noise import assess_filters
+from channels_core.assessment.tallies import MeanPower, Tallying
 from channels_core.assessment.verdict import NOISE_PATIENCE, Findings
 from channels_core.assessment.wideband import delay, doppler, sources, space
 from channels_core.assessment.wideband.reference import WidebandProcess
@@ -16,7 +17,6 @@ from channels_core.assessment.wideband.response import response_plot
 from channels_core.assessment.wideband.survey import SAMPLES_PER_PERIOD, Survey
 from channels_core.rays import RayTable
 from channels_core.report import Report, figure
-from channels_core.statistics.envelope import MeanPower
 
 _SURVEY_COST = 30  # of one of its samples, in samples of the run
 
@@ -39,6 +39,9 @@ class WidebandAssessor:
         self.closing_work = (
             _SURVEY_COST * SAMPLES_PER_PERIOD * periods * bool(process.max_doppler_hz)
         )
+
+    def estimators(self) -> list[Tallying]:
+        return [self._accuracy, self._power]
 
     def add(self, gains: Samples) -> None:
         self._accuracy.add(gains)

@@ -15,13 +15,14 @@ from django.db import connections
 
 from channels_core.errors import InputError
 from fadeworks.bootstrap import prepare_database, set_up_django
+from fadeworks.broker import LONG, SHORT
 from fadeworks.embedded.data_directory import DataDirectory
 from fadeworks.embedded.services import own_services
-from fadeworks.embedded.supervisor import Supervisor, end_with_parent
+from fadeworks.embedded.supervisor import Child, Supervisor, end_with_parent
 
 _HOST = "127.0.0.1"
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_JOB_SLOTS = 2
+_JOB_SLOTS = 2  # for each queue
 
 
 def _listen(port: int) -> socket.socket:
@@ -55,13 +56,20 @@ def _start_processes(supervisor: Supervisor, listener: socket.socket) -> None:
     shutil.rmtree(supervisor.data.root / "scratch", ignore_errors=True)
     supervisor.data.create()
     python = [sys.executable, "-m"]
-    # SIGKILL is safe for a worker: its pool dies with it, and the sweeper requeues its jobs.
-    worker = supervisor.start(
-        "worker",
-        [*python, "celery", "-A", "fadeworks_workers.app", "worker", f"--concurrency={_JOB_SLOTS}"],
-        signal.SIGKILL,
-        environment=os.environ | {"FADEWORKS_WORKER_READY_FILE": str(ready), "C_FORCE_ROOT": "1"},
-    )
+
+    def start_worker(name: str, queue: str, **environment: str) -> Child:
+        # SIGKILL is safe for a worker: its pool dies with it, and the sweeper requeues its jobs.
+        return supervisor.start(
+            name,
+            [
+                *(*python, "celery", "-A", "fadeworks_workers.app", "worker"),
+                *(f"--concurrency={_JOB_SLOTS}", f"--queues={queue}", f"--hostname={queue}@%h"),
+            ],
+            signal.SIGKILL,
+            environment=os.environ | environment | {"C_FORCE_ROOT": "1"},
+        )
+
+    worker = start_worker("worker", SHORT, FADEWORKS_WORKER_READY_FILE=str(ready))
     web = supervisor.start(
         "web",
         [
@@ -80,6 +88,8 @@ def _start_processes(supervisor: Supervisor, listener: socket.socket) -> None:
     supervisor.start("sweeper", [*python, "fadeworks_workers.sweeper"], signal.SIGTERM)
     supervisor.wait_until(web, lambda: _serves(listener.getsockname()[1]))
     supervisor.wait_until(worker, ready.exists)
+    # Only now, or a first start would compile the kernels twice. Long jobs can wait for it.
+    start_worker("worker-long", LONG)
 
 
 def up(arguments: Namespace) -> int:

@@ -1,23 +1,42 @@
-"""Telling the workers that a job waits. Saying it twice is harmless: only one claim succeeds."""
+"""Telling the workers that work waits.
+
+A message names only a queue, and the worker that gets it asks the database whose turn it is. So a
+spare message is harmless, and lost ones are made good by counting.
+"""
 
 import logging
-import uuid
+from collections import Counter
 
-from django.db.models.functions import Now
-from kombu.exceptions import OperationalError
+from django.db.models import Count
+from kombu.exceptions import KombuError
+from redis import RedisError
 
-from fadeworks.broker import RUN_JOB_TASK, celery_app
-from fadeworks.jobs.models import Job
+from fadeworks.broker import LONG, WORK_TASK, celery_app
+from fadeworks.jobs.models import Job, Part
 
+_MOST_MESSAGES = 32  # in a queue at a time; a worker announces again after each job
 logger = logging.getLogger(__name__)
 
 
-def announce(job_id: uuid.UUID) -> bool:
-    """False if the broker is down. The job stays queued, and the sweeper tries again."""
+def waiting() -> Counter[str]:
+    """Jobs and parts that a worker could start now, by queue."""
+    queued = Job.objects.filter(status=Job.Status.QUEUED).order_by()
+    counts = Counter(dict(queued.values_list("queue").annotate(Count("pk"))))
+    return counts + Counter({LONG: Part.objects.ready().count()})
+
+
+def announce() -> bool:
+    """False if the broker is down. The jobs stay queued, and the sweeper tries again."""
+    app = celery_app()
+    if not (counts := waiting()):
+        return True
     try:
-        celery_app().send_task(RUN_JOB_TASK, args=[str(job_id)])
-    except OperationalError as error:
-        logger.warning("job %s is queued, but the broker does not answer: %s", job_id, error)
+        with app.connection_for_write() as broker:
+            for queue, count in counts.items():
+                sent = broker.default_channel.queue_declare(queue).message_count  # type: ignore[attr-defined]
+                for _ in range(min(count, _MOST_MESSAGES) - sent):
+                    app.send_task(WORK_TASK, args=[queue], queue=queue, connection=broker)
+    except (KombuError, RedisError, OSError) as error:
+        logger.warning("jobs are queued, but the broker does not answer: %s", error)
         return False
-    Job.objects.filter(pk=job_id).update(announced_at=Now())
     return True

@@ -1,12 +1,13 @@
 import math
 import uuid
 from itertools import product
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, Self
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
+from fadeworks.broker import SHORT
 from fadeworks.scenarios.models import Revision, Scenario
 from fadeworks.teams.models import OwnedQuerySet, Team, TeamQuerySet, User
 from fadeworks.uploads.models import Upload
@@ -82,6 +83,9 @@ class Job(models.Model):
     progress = models.FloatField(default=0, help_text="From 0 to 1.")
     # Raised by each claim. A worker may only write while the row still has its number.
     attempt = models.PositiveIntegerField(default=0)
+    setbacks = models.PositiveIntegerField(default=0, db_default=0)  # attempts lost to faults
+    queue = models.CharField(max_length=12, default=SHORT, db_default=SHORT)
+    split = models.BooleanField(default=False, db_default=False)  # its parts are claimed instead
     error = models.TextField(blank=True, help_text="Why the job failed.")
     verdict = models.CharField(
         max_length=12,
@@ -90,7 +94,6 @@ class Job(models.Model):
     )
     created_by = models.ForeignKey(User, on_delete=models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
-    announced_at = models.DateTimeField(null=True)
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
@@ -154,6 +157,79 @@ class Job(models.Model):
     @property
     def active(self) -> bool:
         return self.status in self.ACTIVE
+
+
+class PartQuerySet(models.QuerySet["Part"]):
+    def live(self) -> Self:
+        # No join: in an update, that would move every other condition into a subquery, which
+        # PostgreSQL does not look at again after it has waited for the row.
+        return self.filter(job__in=Job.objects.filter(status=Job.Status.RUNNING))
+
+    def ready(self) -> Self:
+        return self.live().filter(status=Part.Status.QUEUED)
+
+
+class Part(models.Model):
+    """A stretch of a split job's samples. The last has none: it joins the others."""
+
+    class Status(models.TextChoices):
+        BLOCKED = "blocked"
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+
+    job = models.ForeignKey(Job, on_delete=models.CASCADE, related_name="parts")
+    number = models.PositiveIntegerField()
+    start = models.BigIntegerField()
+    stop = models.BigIntegerField()
+    share = models.FloatField()  # of the job's work
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    progress = models.FloatField(default=0)
+    attempt = models.PositiveIntegerField(default=0)  # a fence, like the job's
+    setbacks = models.PositiveIntegerField(default=0)
+    heartbeat_at = models.DateTimeField(null=True)
+    seconds = models.FloatField(default=0)  # that it took, once it is done
+    tally = models.BinaryField(default=b"")
+    gains_key = models.CharField(max_length=255, blank=True)
+    gains_sha256 = models.CharField(max_length=64, blank=True)
+
+    objects = PartQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["job", "number"], name="one_part")]
+
+    def __str__(self) -> str:
+        return f"part {self.number}"
+
+    @property
+    def samples(self) -> range:
+        return range(self.start, self.stop)
+
+
+class Turn(models.Model):
+    """When a queue last started something for a team."""
+
+    team = models.ForeignKey(Team, on_delete=models.CASCADE, related_name="+")
+    queue = models.CharField(max_length=12)
+    taken_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["team", "queue"], name="one_turn")]
+
+    def __str__(self) -> str:
+        return f"{self.team} on {self.queue}"
+
+
+class LooseFile(models.Model):
+    """A key in the default storage that no artifact or upload has. See `loose_files`."""
+
+    key = models.CharField(max_length=255, primary_key=True)
+    job = models.UUIDField(null=True)  # no foreign key: the file may outlive the job's row
+    due_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class NamedUpload(models.Model):

@@ -1,5 +1,6 @@
 """What a job can do. Each operation leaves its artifacts, with report.json, in a directory."""
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -22,7 +23,13 @@ from channels_core.rays import RayTable
 from channels_core.recordings.opening import open_recording
 from channels_core.recordings.writing import SUFFIX, FileWriter, output_paths
 from channels_core.report import Report
-from channels_core.simulation import REPORT_FILE, Progress, SimulationSettings, simulate
+from channels_core.simulation import (
+    REPORT_FILE,
+    Progress,
+    SimulationSettings,
+    rough_seconds,
+    simulate,
+)
 from channels_core.specs.base import Spec
 from channels_core.transmission.settings import ApplySettings
 from channels_core.transmission.transmit import transmit
@@ -61,6 +68,10 @@ class Operation:
     check: Callable[[Scenario], None] = lambda scenario: None  # raises if it cannot be done
     takes_upload: bool = False
     takes_scenario: bool = True
+    # A guess at its time on one core, from its scenario or its upload's bytes. It picks the queue.
+    seconds: Callable[[Scenario], float] = lambda scenario: 0
+    bytes_per_s: float = 10e6
+    lighter: str = "Analyse fewer positions or a shorter recording at a time"  # advice at a limit
 
     def suits(self, scenario: Scenario) -> bool:
         try:
@@ -119,15 +130,35 @@ def _analyse(analysis: Analysis, work: Work, settings: ReadSettings) -> Outcome:
 
 
 OPERATIONS = {
-    "simulate": Operation("Simulation", SimulationSettings, _simulate),
+    "simulate": Operation(
+        "Simulation",
+        SimulationSettings,
+        _simulate,
+        seconds=rough_seconds,
+        lighter="Take fewer samples, antennas, paths or rays, or a shorter survey",
+    ),
     "bundle": Operation(
         "FPGA bundle",
         BundleSettings,
         partial(_packed, build_bundle, BUNDLE_FILE),
         lambda scenario: scenario.check_hardware(),
+        seconds=lambda scenario: 2 * math.prod(scenario.shape),  # mostly its Verilog's simulation
+        lighter="Take fewer antennas, paths or cisoids, or leave out the synthesis",
     ),
-    "apply": Operation("Signal", ApplySettings, _apply, takes_upload=True),
-    "export": Operation("Export", ExportSettings, partial(_packed, export_taps, EXPORT_FILE)),
+    "apply": Operation(
+        "Signal",
+        ApplySettings,
+        _apply,
+        takes_upload=True,
+        bytes_per_s=50e6,
+        lighter="Send a shorter recording, or take fewer antennas or paths",
+    ),
+    "export": Operation(
+        "Export",
+        ExportSettings,
+        partial(_packed, export_taps, EXPORT_FILE),
+        lighter="Export a shorter stretch, or fewer antennas or paths",
+    ),
     **{
         name: Operation(
             each.label,

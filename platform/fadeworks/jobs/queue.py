@@ -4,14 +4,17 @@ import uuid
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.db.models.functions import Now
 
 from channels_core.analysis.catalogue import INSPECT, named_files
 from channels_core.errors import InputError
 from channels_core.specs.base import Spec
 from channels_core.version import __version__
+from fadeworks.broker import LONG, SHORT
+from fadeworks.jobs import quotas
 from fadeworks.jobs.announcing import announce
+from fadeworks.jobs.limits import PART_SECONDS
 from fadeworks.jobs.models import Job, NamedUpload
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks.scenarios.models import Revision
@@ -56,16 +59,20 @@ def _named_uploads(team: Team, settings: Spec) -> list[Upload]:
 
 
 def prepare(job: Job) -> list[Upload]:
-    """Check a new job, and settle its seed and settings. Gives the uploads that those name."""
-    operation = OPERATIONS[job.operation]
+    """Check a new job; settle its queue, seed and settings. Gives the uploads that those name."""
+    operation, seconds = OPERATIONS[job.operation], 0.0
     if job.revision:
         scenario = job.revision.spec(job.seed, job.changes)
         with InputError.under("scenario"):
             operation.check(scenario)
-        job.seed = scenario.seed
+        job.seed, seconds = scenario.seed, operation.seconds(scenario)
     elif job.seed is not None or job.changes:
         given = "changes" if job.seed is None else "seed"
         raise InputError.at(given, f"given, but {job.operation} takes none")
+    if job.upload:
+        size = job.upload.files.aggregate(total=Sum("size", default=0))["total"]
+        seconds += size / operation.bytes_per_s
+    job.queue = LONG if seconds > PART_SECONDS() else SHORT
     with InputError.under("settings"):
         checked = operation.settings.parse(job.settings)
         job.settings = checked.model_dump(mode="json", exclude_none=True)
@@ -104,12 +111,15 @@ def submit(
         settings=settings,
         created_by=user,
     )
+    # An upload that was accepted always gets its preview.
+    if not (operation == INSPECT and upload and not upload.jobs.exists()):
+        quotas.check_jobs(job.team, 1)
     named = prepare(job)
     job.save(force_insert=True)
     NamedUpload.objects.bulk_create(NamedUpload(job=job, upload=each) for each in named)
     if operation != INSPECT:
         activity.record(job.team, user, f"ran {operation} on", job.subject, job.get_absolute_url())
-    transaction.on_commit(lambda: announce(job.pk))
+    transaction.on_commit(announce, robust=True)
     return job
 
 

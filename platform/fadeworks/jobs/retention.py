@@ -1,14 +1,13 @@
 """What goes for good: a job at its team's wish, and all that has had its time."""
 
 from datetime import timedelta
-from functools import partial
 
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import ProtectedError, QuerySet
 from django.utils import timezone
 
 from channels_core.errors import InputError
+from fadeworks.jobs import loose_files
 from fadeworks.jobs.models import Artifact, Job, Submission, Sweep
 from fadeworks.scenarios.models import TRASH_PERIOD, Scenario
 from fadeworks.teams import activity
@@ -19,11 +18,9 @@ _KEY_PERIOD = timedelta(days=30)
 
 
 def _delete_jobs(jobs: QuerySet[Job]) -> None:
-    """Files go only once their rows have, so no row ever names a missing one."""
     keys = list(Artifact.objects.filter(job__in=jobs).values_list("file", flat=True))
     jobs.delete()
-    for key in keys:
-        transaction.on_commit(partial(default_storage.delete, key), robust=True)
+    loose_files.release(keys)
 
 
 @transaction.atomic

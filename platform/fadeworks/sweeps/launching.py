@@ -10,7 +10,7 @@ from django.utils import timezone
 from channels_core.errors import InputError, Problem
 from channels_core.specs.problems import shown
 from channels_core.version import __version__
-from fadeworks.jobs import queue
+from fadeworks.jobs import queue, quotas
 from fadeworks.jobs.announcing import announce
 from fadeworks.jobs.models import Job, Sweep
 from fadeworks.scenarios.models import Revision
@@ -87,11 +87,6 @@ def _jobs(sweep: Sweep, settings: dict[str, Any]) -> list[Job]:
     return jobs
 
 
-def _announce_all(jobs: list[Job]) -> None:
-    """Once the broker is silent the rest are left to the sweeper."""
-    all(announce(job.pk) for job in jobs if job.active)
-
-
 @transaction.atomic
 def launch(
     user: User,
@@ -111,6 +106,7 @@ def launch(
     settings = {} if settings is None else settings
     if not isinstance(settings, dict) or not _storable(settings):
         raise InputError.at("settings", f"got {shown(settings)}; allowed: an object of settings")
+    quotas.check_jobs(team, len(seeds) * math.prod(map(len, parameters.values())))
     sweep = Sweep.objects.create(
         operation=operation,
         team=team,
@@ -122,7 +118,7 @@ def launch(
     usual = {"keep_gains": False} if operation == "simulate" else {}
     jobs = Job.objects.bulk_create(_jobs(sweep, usual | settings))
     activity.record(team, user, "swept", sweep, detail=f"{len(jobs)} points")
-    transaction.on_commit(lambda: _announce_all(jobs))
+    transaction.on_commit(announce, robust=True)
     return sweep
 
 

@@ -3,7 +3,6 @@
 import errno
 import hashlib
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -15,6 +14,9 @@ from django.db.models import ProtectedError
 from channels_core.analysis.catalogue import INSPECT
 from channels_core.errors import FadeworksError, InputError
 from channels_core.specs.problems import shown
+from fadeworks.jobs import loose_files, quotas
+from fadeworks.jobs.models import Artifact
+from fadeworks.jobs.scratch import UPLOAD_PATIENCE, clear_scratch
 from fadeworks.teams import activity
 from fadeworks.teams.access import require
 from fadeworks.teams.models import Role, Team, User
@@ -25,15 +27,37 @@ class InUse(FadeworksError):
     """A job was made from the upload, and could not be repeated without it."""
 
 
-def _store(upload: Upload, file: "UploadedFile[Any]") -> Original:
+def _describe(upload: Upload, file: "UploadedFile[Any]") -> Original:
     digest = hashlib.sha256()
     for chunk in file.chunks(2**20):
         digest.update(chunk)
     original = Original(upload=upload, name=str(file.name), size=file.size or 0)
-    original.sha256 = digest.hexdigest()
+    original.sha256, original.key = digest.hexdigest(), f"uploads/{original.pk}"
     original.storage = "database" if original.size <= settings.DATABASE_UPLOAD_BYTES else "default"
-    original.key = storages[original.storage].save(f"uploads/{original.pk}", file)
     return original
+
+
+def _keep(upload: Upload, files: "dict[Original, UploadedFile[Any]]") -> None:
+    """Large files go first, so that no transaction waits for them. Then all appear at once."""
+    large = {each.key: file for each, file in files.items() if each.storage == "default"}
+    loose_files.note(large, grace=UPLOAD_PATIENCE)
+    try:
+        for key, file in large.items():
+            loose_files.save(key, file)
+        with transaction.atomic():
+            upload.save(force_insert=True)
+            for original, file in files.items():
+                if original.key not in large:
+                    storages[original.storage].save(original.key, file)
+            quotas.check_storage(upload.team, sum(each.size for each in files))
+            if not loose_files.adopt(large):
+                raise InputError.at("file", "storing it took too long; send it again")
+            Original.objects.bulk_create(files)
+            activity.record(upload.team, upload.created_by, "uploaded", upload)
+    except (OSError, InputError):  # not after a database error: the commit may have gone through
+        for key in large:
+            storages["default"].delete(key)
+        raise
 
 
 def store_upload(
@@ -46,16 +70,12 @@ def store_upload(
     for file in files:
         if not file.size:
             raise InputError.at("file", f"{shown(file.name)} is empty")
-    originals: list[Original] = []
+    quotas.check_storage(team, sum(file.size or 0 for file in files))
+    clear_scratch()  # a web server may have a machine to itself, with no sweeper on it
+    upload = Upload(team=team, name=name or names[0], created_by=user)
     try:
-        with transaction.atomic():
-            upload = Upload.objects.create(team=team, name=name or names[0], created_by=user)
-            originals.extend(_store(upload, file) for file in files)
-            Original.objects.bulk_create(originals)
-            activity.record(team, user, "uploaded", upload)
+        _keep(upload, {_describe(upload, file): file for file in files})
     except OSError as error:
-        for original in originals:
-            storages[original.storage].delete(original.key)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise InputError.at("file", "the server's disk has no room for it") from None
         raise
@@ -68,13 +88,15 @@ def delete_upload(upload: Upload, user: User) -> None:
     activity.record(upload.team, user, "deleted the upload", upload.name)
     originals = list(upload.files.all())
     previews = upload.jobs.filter(operation=INSPECT)
-    leftovers = [artifact.file for job in previews for artifact in job.artifacts.all()]
+    leftovers = list(Artifact.objects.filter(job__in=previews).values_list("file", flat=True))
     try:
         previews.delete()
         upload.delete()
     except ProtectedError:
         raise InUse(f"“{upload.name}” stays, because a job was made from it.") from None
-    for file in leftovers:
-        transaction.on_commit(partial(file.delete, save=False))
     for original in originals:
-        transaction.on_commit(partial(storages[original.storage].delete, original.key))
+        if original.storage == "default":
+            leftovers.append(original.key)
+        else:
+            storages[original.storage].delete(original.key)
+    loose_files.release(leftovers)

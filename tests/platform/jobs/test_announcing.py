@@ -13,13 +13,12 @@ def test_a_job_submitted_while_the_broker_is_down_is_announced_later(
     celery_app.cache_clear()
     with django_capture_on_commit_callbacks(execute=True):
         assert api.post("/api/v1/jobs/", body, format="json").status_code == 202
-    assert Job.objects.get().announced_at is None
+    assert Job.objects.get().status == "queued"
 
     settings.BROKER_URL = services["REDIS_URL"]
     celery_app.cache_clear()
     with redis.from_url(settings.BROKER_URL.replace("redis+socket", "unix")) as broker:
-        broker.delete("celery")
+        broker.delete("short", "long")
         sweep()
         sweep()
-        (message,) = broker.lrange("celery", 0, -1)
-    assert str(Job.objects.get().pk).encode() in message
+        assert (broker.llen("short"), broker.llen("long")) == (1, 0)

@@ -1,0 +1,58 @@
+"""How many jobs a team may have waiting, and how much it may store."""
+
+from django.db import connection
+from django.db.models import Sum
+
+from channels_core.errors import InputError
+from fadeworks.jobs.limits import TEAM_JOBS, TEAM_STORAGE_GIB
+from fadeworks.jobs.models import Artifact, Job
+from fadeworks.teams.models import Team
+from fadeworks.uploads.models import Original
+
+_JOBS_LOCK, _STORAGE_LOCK = 7001, 7002
+
+
+class OverQuota(InputError):
+    """The request is sound, but its team has no room for it."""
+
+
+def _take_turns(lock: int, team: Team) -> None:
+    """Until the transaction ends, so that two requests cannot both take the last of the room."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s::int)", [lock, team.pk % 2**31])
+
+
+def _size(count: float) -> str:
+    unit, scale = ("GiB", 2**30) if count >= 2**30 else ("MiB", 2**20)
+    return f"{count / scale:.4g} {unit}"
+
+
+def stored_bytes(team: Team) -> int:
+    """Its uploads and the files of its jobs."""
+    kinds = Original.objects.filter(upload__team=team), Artifact.objects.filter(job__team=team)
+    return sum(rows.aggregate(total=Sum("size", default=0))["total"] for rows in kinds)
+
+
+def check_storage(team: Team, more: int = 0) -> None:
+    """With no size given, it only asks whether any room is left."""
+    if more:
+        _take_turns(_STORAGE_LOCK, team)
+    used, most = stored_bytes(team), TEAM_STORAGE_GIB() * 2**30
+    if used + max(more, 1) > most:
+        needs = f", and this needs {_size(more)} more" if more else ""
+        raise OverQuota(
+            f"Team {team.slug} stores {_size(used)}{needs}; allowed: {_size(most)} in all. Delete "
+            f"old jobs or uploads, or ask the administrator to raise {TEAM_STORAGE_GIB.variable}."
+        )
+
+
+def check_jobs(team: Team, more: int) -> None:
+    """In the transaction that adds them."""
+    _take_turns(_JOBS_LOCK, team)
+    active = Job.objects.filter(team=team, status__in=Job.ACTIVE).count()
+    if active + more > TEAM_JOBS():
+        raise OverQuota(
+            f"Team {team.slug} has {active} jobs queued or running, and this adds {more}; allowed: "
+            f"{TEAM_JOBS():.0f} at a time. Wait for some to end, or cancel some."
+        )
+    check_storage(team)

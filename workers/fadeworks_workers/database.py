@@ -1,0 +1,45 @@
+"""Living with a database that restarts, and with fellow workers that freeze."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.db import InterfaceError, OperationalError, connection
+from django.db.backends.signals import connection_created
+
+from fadeworks.jobs.limits import SILENCE_SECONDS
+
+Value = TypeVar("Value")
+UNREACHABLE = (InterfaceError, OperationalError)
+_PATIENCE_S, _PAUSE_S = 600, 0.5
+_DISK_FULL = "53100"  # an SQLSTATE
+
+
+def is_full(error: BaseException) -> bool:
+    return getattr(error.__cause__, "sqlstate", None) == _DISK_FULL
+
+
+def patiently(action: Callable[[], Value]) -> Value:
+    """Waits out a restart. The action may have been done already when it is tried again."""
+    deadline = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            return action()
+        except UNREACHABLE as error:
+            if is_full(error) or time.monotonic() > deadline:
+                raise
+            connection.close()
+            time.sleep(_PAUSE_S)
+
+
+def _limit_idling(connection: Any, **_: object) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT set_config('idle_in_transaction_session_timeout', %s, false)",
+            [f"{SILENCE_SECONDS() * 1000:.0f}"],
+        )
+
+
+def let_go_when_frozen() -> None:
+    """Have the server end a transaction of ours that stalls, whose locks would stall others."""
+    connection_created.connect(_limit_idling)
