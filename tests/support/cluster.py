@@ -13,6 +13,7 @@ import tempfile
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import boto3
 import psutil
@@ -74,6 +75,7 @@ class Cluster:
         return held.getsockname()[1]
 
     def _start(self):
+        self._stack.enter_context(patch.dict(os.environ, AWS_EC2_METADATA_DISABLED="true"))
         self._sockets = Path(tempfile.mkdtemp(prefix="fadeworks-cluster-", dir="/tmp"))
         self._stack.callback(shutil.rmtree, self._sockets, ignore_errors=True)
         self._ports = {name: self._reserve() for name in ("redis", "s3", "web")}

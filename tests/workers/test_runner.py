@@ -5,13 +5,14 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from botocore.exceptions import ClientError, EndpointConnectionError
 from django.conf import settings
 from django.utils.timezone import now
 
 from channels_core.analysis.base import Outcome
 from channels_core.errors import FadeworksError
 from channels_core.report import Report
-from fadeworks.jobs import queue
+from fadeworks.jobs import loose_files, queue
 from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.operations import OPERATIONS
 from fadeworks_workers.attempt import Attempt, Superseded
@@ -107,6 +108,46 @@ def test_a_failure_gives_its_reason_and_leaves_no_file(job, after_the_work, erro
     assert (job.status, files_of(job)) == ("failed", [])
     assert words in job.error
     assert "private" not in job.error
+
+
+def refusal(status):
+    return ClientError({"ResponseMetadata": {"HTTPStatusCode": status}}, "PutObject")
+
+
+@pytest.mark.parametrize(
+    ("errors", "status", "attempt", "words"),
+    [
+        ([EndpointConnectionError(endpoint_url="")], "succeeded", 1, ""),
+        ([refusal(503)], "succeeded", 2, ""),
+        ([refusal(403)] * 5, "failed", 5, "file storage did not answer, or refused"),
+        ([refusal(507)], "failed", 1, "file storage's disk is full"),
+    ],
+)
+def test_storage_that_falters(job, monkeypatch, errors, status, attempt, words):
+    save, left = loose_files.save, list(errors)
+
+    def falter(key, file):
+        if left and key.endswith("rays.json"):
+            raise left.pop()
+        return save(key, file)
+
+    monkeypatch.setattr(loose_files, "save", falter)
+    run_job(job.pk)
+    job.refresh_from_db()
+    assert (job.status, job.attempt, words in job.error) == (status, attempt, True)
+    assert len(files_of(job)) == 6 * (status == "succeeded")  # three files and their rows
+
+
+def test_a_commit_whose_answer_is_lost_keeps_its_files(job, monkeypatch):
+    succeed = Attempt.succeed
+
+    def twice(*arguments):
+        succeed(*arguments)
+        succeed(*arguments)
+
+    monkeypatch.setattr(Attempt, "succeed", twice)
+    run_job(job.pk)
+    assert (Job.objects.get().status, len(files_of(job))) == ("succeeded", 6)
 
 
 def test_a_job_of_another_version_is_not_run_on_this_one(job):

@@ -1,23 +1,25 @@
 """Queues, turns, parts and quotas, on the real database."""
 
 import json
+from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models import F
 
 from channels_core.analysis.base import Outcome
 from channels_core.report import Report
 from fadeworks.jobs import loose_files, queue, retention
 from fadeworks.jobs.limits import check_limits
-from fadeworks.jobs.models import Job, LooseFile, Part
+from fadeworks.jobs.models import Job, LooseFile, Part, Turn
 from fadeworks.jobs.quotas import OverQuota, stored_bytes
 from fadeworks.scenarios.editing import create_scenario
 from fadeworks.sweeps.launching import launch
 from fadeworks.uploads.keeping import store_upload
 from fadeworks_workers.attempt import Attempt, Superseded
 from fadeworks_workers.runner import run_job
-from fadeworks_workers.sweep import tidy
+from fadeworks_workers.sweep import sweep, tidy
 from fadeworks_workers.turns import claim_next
 from tests.support.jobs import ran, simulated
 from tests.support.reports import differences
@@ -36,8 +38,8 @@ def submit(scenario, **changes):
 
 def test_a_job_is_queued_by_its_size(scenario):
     assert [submit(scenario, samples=n).queue for n in (10**7, 10**9)] == ["short", "long"]
-    sweep = launch(scenario.head.author, scenario.head, {"samples": [10**7, 10**9]})
-    assert [job.queue for job in sweep.jobs.order_by("point")] == ["short", "long"]
+    grid = launch(scenario.head.author, scenario.head, {"samples": [10**7, 10**9]})
+    assert [job.queue for job in grid.jobs.order_by("point")] == ["short", "long"]
     assert claim_next("long").job.changes == {"samples": 10**9}
 
 
@@ -61,6 +63,25 @@ def test_a_free_slot_goes_to_the_team_that_holds_fewest(scenario, theirs):
     assert claim_next("short").job.team == held[0].job.team
 
 
+def test_a_team_that_fills_the_long_queue_gives_one_slot_up(scenario, theirs):
+    jobs = [submit(scenario, samples=10**9) for _ in range(3)]
+    held = [claim_next("long") for _ in jobs]
+    rival = submit(theirs, samples=10**9)
+
+    def statuses_after(minutes):
+        Job.objects.update(created_at=F("created_at") - timedelta(minutes=minutes))
+        Turn.objects.update(taken_at=F("taken_at") - timedelta(minutes=minutes))
+        sweep()
+        sweep()
+        return [Job.objects.get(pk=each.job.pk).status for each in held]
+
+    assert statuses_after(9) == ["running"] * 3
+    assert statuses_after(2) == ["running", "running", "queued"]
+    assert claim_next("long").job == rival
+    assert statuses_after(60) == ["running", "running", "queued"]
+    assert not Job.objects.filter(setbacks__gt=0).exists()
+
+
 def test_parts_take_turns_with_another_teams_jobs_and_the_join_comes_last(scenario, theirs):
     job = submit(scenario)
     Attempt.claim(job.pk).divide(HALVES, 0.8)
@@ -73,6 +94,14 @@ def test_parts_take_turns_with_another_teams_jobs_and_the_join_comes_last(scenar
     assert claim_next("long") is None
     second.finish_part(b"", None)
     assert not claim_next("long").part.samples
+
+
+def test_a_slow_point_takes_its_sweep_to_the_long_queue(ann, scenario):
+    grid = launch(ann, scenario.head, {}, [1, 2])
+    slow, single = claim_next("short"), submit(scenario)
+    slow.move_to_long_queue()
+    assert set(grid.jobs.values_list("status", "queue")) == {("queued", "long")}
+    assert claim_next("short").job == single
 
 
 def test_a_stale_part_can_write_nothing_and_cancelling_stops_all_parts(ann, scenario):

@@ -13,7 +13,7 @@ from fadeworks.jobs.limits import check_limits
 set_up_django()
 check_limits()
 
-from fadeworks_workers.database import let_go_when_frozen  # noqa: E402
+from fadeworks_workers.outages import let_go_when_frozen  # noqa: E402
 from fadeworks_workers.slot import Slot  # noqa: E402  (models need Django set up)
 
 let_go_when_frozen()

@@ -21,7 +21,7 @@ from fadeworks.jobs import loose_files, quotas
 from fadeworks.jobs.limits import JOB_TRIES
 from fadeworks.jobs.models import Artifact, Job, Part, Result
 from fadeworks.jobs.results import METRICS
-from fadeworks_workers.database import UNREACHABLE
+from fadeworks_workers.outages import UNREACHABLE
 
 _PROGRESS_S = 0.25
 logger = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ class Attempt:
         self._reported_at = 0.0
 
     def __str__(self) -> str:
-        """Also the name of its directory in storage."""
+        """The name of its directory in storage."""
         return f"{self.part.number}.{self.part.attempt}" if self.part else str(self.job.attempt)
 
     def log(self, event: str, level: int = logging.INFO, error: Exception | None = None) -> None:
@@ -170,11 +170,15 @@ class Attempt:
             self._held().update(status="queued", progress=0, setbacks=tries)
             self.log(f"queued again, because {cause}", logging.WARNING)
 
-    def move_to_long_queue(self) -> None:
-        """With the rest of its sweep, which is likely to be as slow."""
+    def give_way(self) -> None:
+        """A whole job starts again later, in the long queue. That is not counted as a try."""
         with suppress(Superseded), self._fenced():
             self._held().update(status=Job.Status.QUEUED, progress=0, queue=LONG)
-            self.log("moved to the long queue")
+            self.log("gave way to other jobs, and waits in the long queue")
+
+    def move_to_long_queue(self) -> None:
+        """With the rest of its sweep, which is likely to be as slow."""
+        self.give_way()
         if self.job.sweep_id:
             rest = Job.objects.filter(sweep=self.job.sweep_id, status=Job.Status.QUEUED)
             free = rest.select_for_update(no_key=True, skip_locked=True)

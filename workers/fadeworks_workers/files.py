@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -12,7 +13,7 @@ from django.core.files.storage import default_storage
 from fadeworks.jobs import loose_files
 from fadeworks.jobs.models import Artifact
 from fadeworks_workers.attempt import Attempt
-from fadeworks_workers.database import patiently
+from fadeworks_workers.outages import patiently
 
 
 class _ScratchFile(File[bytes]):
@@ -38,7 +39,7 @@ def store(attempt: Attempt, paths: Sequence[Path]) -> list[Artifact]:
         for key, path in zip(keys, paths, strict=True):
             with path.open("rb") as file:
                 sha256, size = _sha256(file), path.stat().st_size
-                key = loose_files.save(key, _ScratchFile(file))
+                key = patiently(partial(loose_files.save, key, _ScratchFile(file)))
             artifacts.append(Artifact(job=job, name=path.name, file=key, size=size, sha256=sha256))
     finally:
         # If the job ended meanwhile, the notes were cleared before there were any files.

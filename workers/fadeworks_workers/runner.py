@@ -18,7 +18,7 @@ from fadeworks.jobs.operations import OPERATIONS, Work
 from fadeworks.jobs.scratch import scratch_directory
 from fadeworks_workers import files, reasons, splitting
 from fadeworks_workers.attempt import Attempt, Superseded
-from fadeworks_workers.database import UNREACHABLE, is_full, patiently
+from fadeworks_workers.outages import UNREACHABLE, is_full, patiently
 
 _INSUFFICIENT_STORAGE = 507
 

@@ -19,7 +19,7 @@ from fadeworks.jobs.scratch import clear_scratch, scratch_directory
 from fadeworks_workers import reasons, runner
 from fadeworks_workers.attempt import Attempt, Superseded
 from fadeworks_workers.child import Child
-from fadeworks_workers.database import UNREACHABLE, patiently
+from fadeworks_workers.outages import UNREACHABLE, patiently
 from fadeworks_workers.turns import claim_next
 
 _LOOK_S = 0.05

@@ -11,7 +11,7 @@ from fadeworks.jobs.models import Job, Part
 from fadeworks.jobs.operations import Work
 from fadeworks_workers import files
 from fadeworks_workers.attempt import Attempt
-from fadeworks_workers.database import patiently
+from fadeworks_workers.outages import patiently
 
 
 def _simulation(work: Work) -> simulation.Simulation:

@@ -11,6 +11,7 @@ from fadeworks.jobs.models import Job, Part
 from fadeworks.jobs.scratch import clear_scratch
 from fadeworks_workers import reasons
 from fadeworks_workers.attempt import Attempt
+from fadeworks_workers.turns import make_room
 
 _FILES_PER_PASS = 200
 
@@ -24,6 +25,7 @@ def sweep(judge_silence: bool = True) -> None:
             Attempt(job).retry(reasons.SILENCE)
         for part in Part.objects.live().filter(**silent).select_related("job"):
             Attempt(part.job, part).retry(reasons.SILENCE)
+    make_room()
     announce()
 
 

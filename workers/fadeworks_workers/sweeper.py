@@ -10,7 +10,7 @@ from django.db import Error, connection
 
 from fadeworks.bootstrap import set_up_django
 from fadeworks.jobs.limits import SILENCE_SECONDS, SWEEP_SECONDS, check_limits
-from fadeworks_workers.database import let_go_when_frozen
+from fadeworks_workers.outages import let_go_when_frozen
 
 _PURGE_PERIOD_S = 3600
 logger = logging.getLogger("fadeworks_workers.sweeper")

@@ -2,16 +2,39 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import timedelta
 from uuid import UUID
 
-from django.db.models import Count, Exists, F, OuterRef, Q
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Now
 from django.db.models.lookups import IsNull
 
+from fadeworks.broker import LONG
+from fadeworks.jobs.limits import TURN_SECONDS
 from fadeworks.jobs.models import Job, Part, Turn
 from fadeworks_workers.attempt import Attempt
 
 _CANDIDATES = 16  # of one team: other workers may be after the same ones
+
+
+def _active(queue: str) -> QuerySet[Job]:
+    return Job.objects.filter(queue=queue, status__in=Job.ACTIVE).order_by()
+
+
+def _waiting(queue: str) -> QuerySet[Job]:
+    has_part = Exists(Part.objects.filter(job=OuterRef("pk"), status=Part.Status.QUEUED))
+    return _active(queue).filter(Q(status=Job.Status.QUEUED) | has_part)
+
+
+def _running_whole(queue: str) -> QuerySet[Job]:
+    return _active(queue).filter(status=Job.Status.RUNNING, split=False)
+
+
+def _slots(queue: str) -> Counter[int]:
+    """How many each team holds."""
+    whole = _running_whole(queue).values_list("team", flat=True)
+    parts = Part.objects.filter(job__in=_active(queue), status=Part.Status.RUNNING)
+    return Counter([*whole, *parts.values_list("job__team", flat=True)])
 
 
 def _in_order(queue: str) -> Iterator[UUID]:
@@ -19,30 +42,45 @@ def _in_order(queue: str) -> Iterator[UUID]:
 
     Within a team, single jobs go before a sweep's points, and split jobs share their slots.
     """
-    jobs = Job.objects.filter(queue=queue, status__in=Job.ACTIVE).order_by()
-    has_part = Exists(Part.objects.filter(job=OuterRef("pk"), status=Part.Status.QUEUED))
-    waiting = jobs.filter(Q(status=Job.Status.QUEUED) | has_part)
-    whole = jobs.filter(status=Job.Status.RUNNING, split=False)
-    parts = Part.objects.filter(job__in=jobs, status=Part.Status.RUNNING)
-    slots = Counter([*whole.values_list("team"), *parts.values_list("job__team")])
-    turns = Turn.objects.filter(queue=queue).values_list("team", "taken_at")
+    slots, turns = _slots(queue), Turn.objects.filter(queue=queue).values_list("team", "taken_at")
     served = {team: at.timestamp() for team, at in turns}
-    teams = waiting.values_list("team", flat=True).distinct()
-    for team in sorted(teams, key=lambda team: (slots[team,], served.get(team, 0))):
-        own = waiting.filter(team=team).annotate(
-            slots=Count("parts", filter=Q(parts__status=Part.Status.RUNNING))
-        )
-        ordered = own.order_by("slots", IsNull(F("sweep"), False), "created_at", "point")
+    teams = _waiting(queue).values_list("team", flat=True).distinct()
+    for team in sorted(teams, key=lambda team: (slots[team], served.get(team, 0))):
+        held = Count("parts", filter=Q(parts__status=Part.Status.RUNNING))
+        own = _waiting(queue).filter(team=team).annotate(held=held)
+        ordered = own.order_by("held", IsNull(F("sweep"), False), "created_at", "point")
         yield from ordered.values_list("pk", flat=True)[:_CANDIDATES]
+
+
+def _note_turn(team: int, queue: str) -> None:
+    Turn.objects.bulk_create(
+        [Turn(team_id=team, queue=queue, taken_at=Now())],
+        update_conflicts=True,
+        update_fields=["taken_at"],
+        unique_fields=["team", "queue"],
+    )
 
 
 def claim_next(queue: str) -> Attempt | None:
     attempt = next(filter(None, map(Attempt.claim, _in_order(queue))), None)
     if attempt:
-        Turn.objects.bulk_create(
-            [Turn(team=attempt.job.team, queue=queue, taken_at=Now())],
-            update_conflicts=True,
-            update_fields=["taken_at"],
-            unique_fields=["team", "queue"],
-        )
+        _note_turn(attempt.job.team_id, queue)
     return attempt
+
+
+def make_room() -> None:
+    """Jobs that cannot be split may hold every long slot for hours. If a team with none has waited
+    too long, a team with several gives up the one that it started last."""
+    since = Now() - timedelta(seconds=TURN_SECONDS())
+    if Turn.objects.filter(queue=LONG, taken_at__gt=since).exists():
+        return
+    slots = _slots(LONG)
+    if not _waiting(LONG).filter(created_at__lt=since).exclude(team__in=list(slots)).exists():
+        return
+    for team, held in slots.most_common():
+        if held > 1 and (
+            job := _running_whole(LONG).filter(team=team).order_by("started_at").last()
+        ):
+            _note_turn(team, LONG)  # or the next pass would take another, before this one is free
+            Attempt(job).give_way()
+            return

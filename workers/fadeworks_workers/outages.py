@@ -1,9 +1,10 @@
-"""Living with a database that restarts, and with fellow workers that freeze."""
+"""Living with a database or a storage server that restarts, and with workers that freeze."""
 
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from botocore import exceptions as s3
 from django.db import InterfaceError, OperationalError, connection
 from django.db.backends.signals import connection_created
 
@@ -29,7 +30,10 @@ def patiently(action: Callable[[], Value]) -> Value:
             if is_full(error) or time.monotonic() > deadline:
                 raise
             connection.close()
-            time.sleep(_PAUSE_S)
+        except (s3.ConnectionError, s3.HTTPClientError):
+            if time.monotonic() > deadline:
+                raise
+        time.sleep(_PAUSE_S)
 
 
 def _limit_idling(connection: Any, **_: object) -> None:

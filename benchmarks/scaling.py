@@ -1,0 +1,84 @@
+"""A long job on one worker and on two, each with one thread. Give a factor for other lengths."""
+
+import json
+import os
+import sys
+import tempfile
+import time
+from datetime import datetime
+from typing import Any
+
+from benchmarks.targets import Targets
+from channels_core.models.catalogue import parse_scenario
+from channels_core.rays import RayTable
+from channels_core.simulation import simulate
+from fadeworks.jobs.limits import PART_SECONDS
+from tests.support.cluster import Cluster
+from tests.support.reports import differences
+from tests.support.tools import require
+
+_JOBS: dict[str, dict[str, Any]] = {
+    "Flat": {"model": "flat", "samples": 6 * 10**8},
+    "TDL-A 2x2": {
+        "model": "tdl",
+        "profile": "TDL-A",
+        "antennas": {"tx": 2, "rx": 2},
+        "samples": 12 * 10**7,
+    },
+}
+
+
+def _timed(api: Any, scenario: Any) -> tuple[float, Any]:
+    """From submission to the end, by the database's clock. Asking often would take a core."""
+    job = api.submit(scenario, settings={"keep_gains": False})
+    while job["status"] in ("queued", "running"):
+        time.sleep(1)
+        job = api.get(f"jobs/{job['id']}/")
+    if job["status"] != "succeeded":
+        raise RuntimeError(f"the job failed: {job}")
+    began, ended = (datetime.fromisoformat(job[key]) for key in ("created_at", "finished_at"))
+    return (ended - began).total_seconds(), job
+
+
+def _run(cluster: Any, factor: float, targets: Targets) -> None:
+    api = cluster.apis["radio"]
+    scenarios = {
+        name: api.scenario("radio", **each | {"samples": round(factor * each["samples"])})
+        for name, each in _JOBS.items()
+    }
+    runs = []
+    for worker in ("one", "two"):
+        cluster.start(worker)
+        # The ray tables are designed, and each worker has had a job, before any clock runs.
+        for scenario in scenarios.values():
+            for job in [
+                api.submit(scenario, "export", settings={"target": "vrtsim"}) for _ in "ab"
+            ]:
+                api.wait(job)
+        runs.append({name: _timed(api, each) for name, each in scenarios.items()})
+    for name, scenario in scenarios.items():
+        (one_s, one), (two_s, two) = (each[name] for each in runs)
+        rays = RayTable.from_document(json.loads(api.download(one, "rays.json")))
+        began = time.perf_counter()
+        whole = json.loads(simulate(parse_scenario(scenario["document"]), rays).model_dump_json())
+        detail = f"{one_s:.1f} s, {two_s:.1f} s; unsplit, {time.perf_counter() - began:.1f} s"
+        targets.show(f"{name}: two workers over one", one_s / two_s, "at least", 1.6, detail)
+        first, second = (api.download(job, "report.json") for job in (one, two))
+        unlike = (first != second) + len(differences(json.loads(second) | {"files": []}, whole))
+        targets.show(f"{name}: differences between reports", unlike, "at most", 0)
+
+
+def main() -> int:
+    os.environ["FADEWORKS_THREADS"] = "1"
+    targets, factor = Targets("Scaling"), float(sys.argv[1]) if sys.argv[1:] else 1.0
+    variables = {"FADEWORKS_PART_SECONDS": str(factor * PART_SECONDS())}
+    with (
+        tempfile.TemporaryDirectory() as root,
+        Cluster(root, require("redis-server"), **variables) as cluster,
+    ):
+        _run(cluster, factor, targets)
+    return bool(targets.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
