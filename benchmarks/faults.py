@@ -42,7 +42,7 @@ def _requests(api: Any, team: str, signal_file: Path) -> list[dict[str, Any]]:
 
     return [
         on("simulate", _RAYLEIGH),
-        on("simulate", _RAYLEIGH | {"samples": 3 * 10**6, "sample_rate_hz": 1e5}),  # in parts
+        on("simulate", _RAYLEIGH | {"samples": 3 * 10**6}),  # in parts
         on("simulate", _RAYLEIGH | {"generator": "idft"}),
         on("simulate", _TAPS),
         on("simulate", {"model": "markov", "samples": 50_000}),

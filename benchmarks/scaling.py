@@ -18,12 +18,12 @@ from tests.support.reports import differences
 from tests.support.tools import require
 
 _JOBS: dict[str, dict[str, Any]] = {
-    "Flat": {"model": "flat", "samples": 6 * 10**8},
+    "Flat": {"model": "flat", "samples": 10**9},
     "TDL-A 2x2": {
         "model": "tdl",
         "profile": "TDL-A",
         "antennas": {"tx": 2, "rx": 2},
-        "samples": 12 * 10**7,
+        "samples": 8 * 10**7,
     },
 }
 
@@ -49,12 +49,9 @@ def _run(cluster: Any, factor: float, targets: Targets) -> None:
     runs = []
     for worker in ("one", "two"):
         cluster.start(worker)
-        # The ray tables are designed, and each worker has had a job, before any clock runs.
-        for scenario in scenarios.values():
-            for job in [
-                api.submit(scenario, "export", settings={"target": "vrtsim"}) for _ in "ab"
-            ]:
-                api.wait(job)
+        small = api.scenario("radio", samples=10**6)
+        for job in [api.submit(small) for _ in range(4)]:  # so that neither worker is timed cold
+            api.wait(job)
         runs.append({name: _timed(api, each) for name, each in scenarios.items()})
     for name, scenario in scenarios.items():
         (one_s, one), (two_s, two) = (each[name] for each in runs)

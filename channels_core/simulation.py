@@ -83,13 +83,13 @@ class SimulationSettings(Spec, title="Simulation"):
 
 
 def rough_seconds(scenario: Scenario, rays: RayTable | None = None) -> float:
-    """Of making the samples on one core, within a few times. It never depends on the machine."""
-    each = _SAMPLE_S + _GAIN_S * math.prod(rays.shape if rays else scenario.shape)
-    if rays:
-        # Slow fading is summed at a few instants and interpolated.
-        turns = float(np.abs(rays.doppler_hz).max()) / scenario.sample_rate_hz
-        links = np.count_nonzero(rays.mixing, axis=(0, 1))
-        each += _RAY_S * int(links[rays.source].sum()) * min(1, 100 * turns)
+    """A guess at making the samples on one core, which is the same on every machine."""
+    if rays is None:
+        return scenario.samples * (_SAMPLE_S + _GAIN_S * math.prod(scenario.shape))
+    # Slow fading is summed at a few instants and interpolated, and its statistics skip samples.
+    pace = min(1, 100 * float(np.abs(rays.doppler_hz).max()) / scenario.sample_rate_hz)
+    terms = int(np.count_nonzero(rays.mixing, axis=(0, 1))[rays.source].sum())
+    each = _GAIN_S * math.prod(rays.shape) + pace * (_SAMPLE_S + _RAY_S * terms)
     return scenario.samples * each
 
 

@@ -33,7 +33,7 @@ class Accuracy:
         return [np.asarray(self._error)]
 
     def merge(self, tally: Tally) -> None:
-        self._error = np.maximum(self._error, tally[0])
+        self._error = float(np.maximum(self._error, tally[0]))
 
     def assess(self, findings: Findings) -> None:
         # Other checks take their tolerances from the table, so it is held to its power exactly.

@@ -73,7 +73,7 @@ class Attempt:
         return cls(jobs.select_related("revision", "team").get(), part)
 
     def _held(self) -> QuerySet[Any]:
-        rows = Part.objects.live() if self.part else Job.objects.filter(split=False)
+        rows: QuerySet[Any] = Part.objects.live() if self.part else Job.objects.filter(split=False)
         return rows.filter(pk=self._row.pk, attempt=self._row.attempt, status="running")
 
     def _job_row(self) -> QuerySet[Job]:

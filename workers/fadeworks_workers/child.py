@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import NoReturn
 
-import psutil
+import psutil  # type: ignore[import-untyped, unused-ignore]
 from django.db import close_old_connections, connections
 
 from fadeworks.embedded.supervisor import end_with_parent

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from botocore import exceptions as s3
+from botocore import exceptions as s3  # type: ignore[import-untyped, unused-ignore]
 from django.db import InterfaceError, OperationalError, connection
 from django.db.backends.signals import connection_created
 

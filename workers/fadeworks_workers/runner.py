@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from uuid import UUID
 
-from botocore.exceptions import BotoCoreError, ClientError
+from botocore import exceptions as s3  # type: ignore[import-untyped, unused-ignore]
 from django.db import connection
 
 from channels_core.errors import FadeworksError
@@ -55,11 +55,11 @@ def ending(attempt: Attempt, error: Exception) -> Callable[[], None]:
     if isinstance(error, UNREACHABLE):
         connection.close()
         return partial(attempt.retry, reasons.NO_DATABASE)
-    if isinstance(error, ClientError) and (
+    if isinstance(error, s3.ClientError) and (
         error.response["ResponseMetadata"]["HTTPStatusCode"] == _INSUFFICIENT_STORAGE
     ):
         return partial(attempt.fail, reasons.full_disk(job, "file storage's"))
-    if isinstance(error, BotoCoreError | ClientError):
+    if isinstance(error, s3.BotoCoreError | s3.ClientError):
         return partial(attempt.retry, reasons.NO_STORAGE)
     return partial(attempt.fail, reasons.internal(job, error))
 
@@ -75,7 +75,7 @@ def run(attempt: Attempt, directory: Path) -> None:
     try:
         Part.objects.filter(job=attempt.job).exclude(job__status__in=Job.ACTIVE).delete()
         loose_files.clear(job=attempt.job.pk)
-    except (*UNREACHABLE, BotoCoreError, ClientError) as error:
+    except (*UNREACHABLE, s3.BotoCoreError, s3.ClientError) as error:
         attempt.log(f"left its files to the sweeper: {error}", logging.WARNING)
 
 
