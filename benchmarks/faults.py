@@ -48,7 +48,7 @@ def _requests(api: Any, team: str, signal_file: Path) -> list[dict[str, Any]]:
         on("simulate", {"model": "markov", "samples": 50_000}),
         on("apply", _RAYLEIGH, upload=upload, settings={"snr_db": 20}),
         on("export", _TAPS, settings={"target": "vrtsim"}),
-        {"operation": "fading", "upload": upload, "settings": {"sample_rate_hz": 1000}},
+        {"operation": "fading", "upload": upload, "settings": {"spacing_s": 1e-3}},
     ]
 
 
@@ -113,7 +113,9 @@ def _run(cluster: Any, count: int, targets: Targets) -> None:
     none = partial(targets.show, bound="at most", limit=0)
     none("Jobs lost or failed", len(jobs) - len(good))
     none("Jobs that ended more than once", sum(len(cluster.endings(j)) > 1 for _, j, _ in ended))
-    none("Jobs unlike an undisturbed run", sum(_served(a, j) != same for a, j, same in good))
+    changed = [dict(_served(a, j).items() ^ same.items()) for a, j, same in good]
+    names = ", ".join(sorted({name for each in changed for name in each}))
+    none("Jobs unlike an undisturbed run", sum(map(bool, changed)), detail=names)
     none("Stored files left over or missing", len(cluster.strays()))
     retried = sum(job["attempt"] > 1 for _, job, _ in ended)
     targets.show("Jobs that a fault made run again", retried, "at least", 1)

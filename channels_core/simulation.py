@@ -228,7 +228,9 @@ class Simulation:
         report = report.model_copy(
             update={"files": [*files, RAYS_FILE, REPORT_FILE], "warnings": warnings}
         )
-        (directory / RAYS_FILE).write_text(json.dumps(rays.to_document()), encoding="utf-8")
+        # Sorted, because a table that has been through PostgreSQL has its keys in another order.
+        table = json.dumps(rays.to_document(), sort_keys=True)
+        (directory / RAYS_FILE).write_text(table, encoding="utf-8")
         (directory / REPORT_FILE).write_text(report.model_dump_json(), encoding="utf-8")
         return report
 

@@ -59,6 +59,14 @@ def test_a_job_announced_twice_runs_once(job):
     assert (job.status, job.attempt, job.artifacts.count()) == ("succeeded", 1, 3)
 
 
+def test_a_run_on_the_stored_rays_gives_the_files_of_the_run_that_designed_them(job):
+    runs = [job, queue.again(job, job.created_by)]
+    for each in runs:
+        run_job(each.pk)
+    first, second = (dict(each.artifacts.values_list("name", "sha256")) for each in runs)
+    assert (first, len(first)) == (second, 3)
+
+
 def test_a_stale_worker_can_write_nothing(job):
     stale = Attempt.claim(job.pk)
     assert Attempt.claim(job.pk) is None
