@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import signal
 import socket
 from urllib.parse import urlsplit
@@ -78,6 +79,10 @@ def submit(api, name, samples=50_000):
     return api.submit(api.post("scenarios/", team="radio", name=name, document=document))
 
 
+def gave_up(cluster, worker, job):
+    return re.search(f"{job['id']}, attempt 1: (stopped, because|killed)", cluster.log(worker))
+
+
 @pytest.fixture
 def undisturbed(api, tmp_path):
     """Waits for a job, and holds what it serves to a plain run of its rays in this process."""
@@ -138,7 +143,7 @@ def test_a_frozen_worker_that_wakes_changes_nothing(cluster, api, undisturbed):
         gate.open()
     finally:
         cluster.signal(worker, signal.SIGCONT)
-    wait_for(lambda: f"{job['id']}, attempt 1: stopped" in cluster.log(worker))
+    wait_for(lambda: gave_up(cluster, worker, job))
     assert undisturbed(job) == finished
     assert finished["attempt"] == 2
 
@@ -157,7 +162,7 @@ def test_a_worker_frozen_in_its_last_transaction_blocks_nobody(cluster, api, und
         finished = undisturbed(job)
     finally:
         cluster.signal(worker, signal.SIGCONT)
-    wait_for(lambda: f"{job['id']}, attempt 1: stopped" in cluster.log(worker))
+    wait_for(lambda: gave_up(cluster, worker, job))
     assert undisturbed(job) == finished
     assert finished["attempt"] == 2
 

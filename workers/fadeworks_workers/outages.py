@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from botocore import exceptions as s3  # type: ignore[import-untyped, unused-ignore]
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, InternalError, OperationalError, connection
 from django.db.backends.signals import connection_created
 
 from fadeworks.jobs.limits import SILENCE_SECONDS
 
 Value = TypeVar("Value")
-UNREACHABLE = (InterfaceError, OperationalError)
+# The last is what a process gets on waking, if the server ended its transaction meanwhile.
+UNREACHABLE = (InterfaceError, OperationalError, InternalError)
 _PATIENCE_S, _PAUSE_S = 600, 0.5
 _DISK_FULL = "53100"  # an SQLSTATE
 
