@@ -42,7 +42,7 @@ def check_storage(team: Team, more: int = 0) -> None:
         needs = f", and this needs {_size(more)} more" if more else ""
         raise OverQuota(
             f"Team {team.slug} stores {_size(used)}{needs}; allowed: {_size(most)} in all. Delete "
-            f"old jobs or uploads, or ask the administrator to raise {TEAM_STORAGE_GIB.variable}."
+            f"old jobs or uploads, or ask the administrator to raise {TEAM_STORAGE_GIB.variable}"
         )
 
 
@@ -53,6 +53,6 @@ def check_jobs(team: Team, more: int) -> None:
     if active + more > TEAM_JOBS():
         raise OverQuota(
             f"Team {team.slug} has {active} jobs queued or running, and this adds {more}; allowed: "
-            f"{TEAM_JOBS():.0f} at a time. Wait for some to end, or cancel some."
+            f"{TEAM_JOBS():.0f} at a time. Wait for some to end, or cancel some"
         )
     check_storage(team)
