@@ -5,17 +5,9 @@ import platform
 import subprocess
 import sys
 
-SECTIONS = (
-    "throughput",
-    "limits",
-    "clean",
-    "geometry",
-    "chain",
-    "hardware",
-    "campaign",
-    "jobs",
-    "lists",
-)
+_KERNELS = ("throughput", "limits", "clean", "geometry", "chain", "hardware")
+_AS_DEPLOYED = ("campaign", "jobs", "lists", "scaling", "faults")
+SECTIONS = _KERNELS + _AS_DEPLOYED
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
 _ENVIRONMENT = {
     "MALLOC_MMAP_MAX_": "0",
@@ -40,7 +32,7 @@ def main() -> int:
     runs = [
         subprocess.run(
             [sys.executable, "-m", f"benchmarks.{section}"],
-            env=os.environ | (_ENVIRONMENT if section not in ("jobs", "campaign", "lists") else {}),
+            env=os.environ | (_ENVIRONMENT if section in _KERNELS else {}),
             check=False,
         )
         for section in wanted
