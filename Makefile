@@ -11,7 +11,7 @@ run: $(INSTALLED)  ## The whole platform on loopback. PORT and DATA_DIR may be s
 install: $(INSTALLED)  ## Only builds .venv.
 
 test: $(INSTALLED)  ## Every test, on real services. ARGS goes to pytest.
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

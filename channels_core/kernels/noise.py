@@ -10,6 +10,7 @@ from channels_core.kernels.jit import kernel
 
 States = NDArray[np.uint8]
 BIQUADS = 4
+_TOP_BITS, _UNSETTLED = 9, 255
 
 
 @kernel(inline=True)
@@ -99,18 +100,33 @@ def hold_three_times(x: Samples, hold: int, first: int, stride: int, out: Sample
         done += count
 
 
+@kernel(inline=True)
+def _step(bounds: Words, now: np.uint64, bits: np.uint64) -> np.uint64:
+    then, one = now, np.uint64(1)
+    while bits < bounds[now, then]:
+        then -= one
+    while bits >= bounds[now, then + one]:
+        then += one
+    return then
+
+
 @kernel()
 def walk(bounds: Words, key: np.uint64, first: int, state: int, out: States) -> int:
     """Steps of a chain, which returns its last state. The next state is k where 63 random bits
-    lie from bounds[state, k] up to bounds[state, k + 1]."""
-    now, one = np.uint64(state), np.uint64(1)
+    lie from bounds[state, k] up to bounds[state, k + 1].
+
+    Their top bits nearly always settle it, so a step waits for one load and takes no branch
+    that a restless chain would mispredict.
+    """
+    count, shift, one = bounds.shape[1] - 1, np.uint64(63 - _TOP_BITS), np.uint64(1)
+    table = np.empty((2**_TOP_BITS, count), np.uint8)
+    for top, row in np.ndindex(table.shape):
+        low, high = np.uint64(top) << shift, (np.uint64(top + 1) << shift) - one
+        then = _step(bounds, np.uint64(row), low)
+        table[top, row] = then if high < bounds[row, then + one] else _UNSETTLED
+    now = np.uint64(state)
     for i in range(out.size):
         bits = _bits(key, first + i) >> one
-        # A move to a neighbour takes no branch, which a restless chain would often mispredict.
-        then = now + np.uint64(bits >= bounds[now, now + one]) - np.uint64(bits < bounds[now, now])
-        while bits < bounds[now, then]:
-            then -= one
-        while bits >= bounds[now, then + one]:
-            then += one
-        out[i] = now = then
+        then = np.uint64(table[bits >> shift, now])
+        out[i] = now = _step(bounds, now, bits) if then == _UNSETTLED else then
     return int(now)

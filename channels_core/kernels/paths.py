@@ -4,6 +4,7 @@ import numpy as np
 
 from channels_core.arrays import Samples, Singles
 from channels_core.kernels.jit import kernel
+from channels_core.kernels.lanes import LANES, load, repeat, store, zero
 
 _RUN = 512  # samples at a time, which stay in the first-level cache
 
@@ -32,20 +33,42 @@ def mix(matrix: Samples, sources: Samples, out: Samples, first: int) -> None:
 
 
 @kernel()
+def _delay(taps: Singles, window: Singles, count: int, sums: Singles) -> None:
+    """Eight registers of sums at a time, which stay there through all the taps."""
+    for at in range(0, 2 * count, 8 * LANES):
+        a = b = c = d = e = f = g = h = zero()
+        for k in range(taps.size):
+            tap, here = repeat(taps, k), at + 2 * (taps.size - 1 - k)
+            a, b = a + tap * load(window, here), b + tap * load(window, here + LANES)
+            c, d = (
+                c + tap * load(window, here + 2 * LANES),
+                d + tap * load(window, here + 3 * LANES),
+            )
+            e, f = (
+                e + tap * load(window, here + 4 * LANES),
+                f + tap * load(window, here + 5 * LANES),
+            )
+            g, h = (
+                g + tap * load(window, here + 6 * LANES),
+                h + tap * load(window, here + 7 * LANES),
+            )
+        for register, value in enumerate((a, b, c, d, e, f, g, h)):
+            store(sums, at + register * LANES, value)
+
+
+@kernel()
 def add_path(taps: Singles, signal: Samples, lead: int, gains: Samples, out: Samples) -> None:
     """Add gains[rx, n] times the sum of taps[k] signal[lead + n - k] to out[rx, n]."""
-    delayed = np.empty(_RUN, np.complex64)
-    floats, sums = signal.view(np.float32), delayed.view(np.float32)
+    delayed, edge = np.empty(_RUN, np.complex64), np.empty(_RUN + taps.size - 1, np.complex64)
     for start in range(0, out.shape[1], _RUN):
-        count = min(_RUN, out.shape[1] - start)
-        sums[:] = 0
-        for k, tap in enumerate(taps):
-            shift = lead + start - k
-            low, high = max(0, -shift), min(count, signal.size - shift)
-            if low < high:
-                source, target = floats[2 * (shift + low) :], sums[2 * low : 2 * high]
-                for i in range(target.size):
-                    target[i] += tap * source[i]
+        count, first = min(_RUN, out.shape[1] - start), lead + start - (taps.size - 1)
+        if first >= 0 and first + edge.size <= signal.size:
+            _delay(taps, signal[first:].view(np.float32), count, delayed.view(np.float32))
+        else:  # outside the signal there is silence
+            edge[:] = 0
+            for i in range(max(0, -first), min(edge.size, signal.size - first)):
+                edge[i] = signal[first + i]
+            _delay(taps, edge.view(np.float32), count, delayed.view(np.float32))
         for rx in range(len(out)):
             gain, total = gains[rx, start:], out[rx, start:]
             for i in range(count):

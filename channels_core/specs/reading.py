@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from channels_core.errors import InputError
+from channels_core.specs.nesting import check_depth
 from channels_core.specs.problems import shown
 
 MAX_JSON_BYTES = 4 * 2**20
@@ -32,7 +33,9 @@ def parse_json(data: bytes, limit: int = MAX_JSON_BYTES) -> Any:
     if not data.strip():
         raise InputError("empty, where a JSON object was expected")
     try:
-        return json.loads(data, object_pairs_hook=refuse_repeats)
+        document = json.loads(data, object_pairs_hook=refuse_repeats)
+        check_depth(document)
+        return document
     except InputError:
         raise
     except UnicodeDecodeError as error:

@@ -6,10 +6,10 @@ from typing import Any
 import yaml
 
 from channels_core.errors import InputError
+from channels_core.specs.nesting import MAX_DEPTH
 from channels_core.specs.reading import MAX_JSON_BYTES, refuse_repeats
 
 _TAG = "tag:yaml.org,2002:"
-_DEEPEST = 32
 # YAML 1.2's plain values. PyYAML's own are 1.1's, where 1e-7 is text, 010 is eight and no is false.
 _PLAIN = {
     "null": r"~|null|Null|NULL|",
@@ -38,7 +38,7 @@ def _value(node: yaml.Node, seen: set[int], depth: int) -> Any:
     where, kind = f"line {node.start_mark.line + 1}", node.tag.removeprefix(_TAG)
     if id(node) in seen:
         raise InputError(f"the value at {where} is used again by an alias; write it out each time")
-    if depth > _DEEPEST:
+    if depth > MAX_DEPTH:
         raise InputError(f"the YAML is nested too deeply at {where}")
     seen.add(id(node))
     if isinstance(node, yaml.SequenceNode) and kind == "seq":

@@ -6,17 +6,16 @@ from django.http import HttpRequest, HttpResponse
 
 View = Callable[[HttpRequest], HttpResponse]
 
-# The three fixed styles that plotly.js writes inline. The browser tests show if one changes.
+# The two style elements that plotly.js adds. The browser tests show if one changes.
 _PLOTLY_STYLES = (
     "47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=",  # an empty one, then filled through the CSSOM
     "ji27qzEtxXZW+7dun6UwjHXJ18e6WAin1VvNtkzIE/o=",  # that of its maps
-    "AR/cKIZjWPcPmBUPDA6oti9XBiTbJvz0Cro2J1VzzS8=",  # the attribute that keeps a heat map sharp
 )
 _POLICY = "; ".join(
     [
         "default-src 'none'",
         "script-src 'self'",
-        "style-src 'self' 'unsafe-hashes' " + " ".join(f"'sha256-{h}'" for h in _PLOTLY_STYLES),
+        "style-src 'self' " + " ".join(f"'sha256-{h}'" for h in _PLOTLY_STYLES),
         "img-src 'self' data: blob:",  # heat maps, and saving a plot as a picture
         "connect-src 'self'",
         "form-action 'self'",

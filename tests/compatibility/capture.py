@@ -1,15 +1,15 @@
 """Keeps what this version stores and offers: python -m tests.compatibility.capture"""
 
 import gzip
+import hashlib
 import json
-import tarfile
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import psycopg
-from knox.crypto import hash_token
 
 import channels_core
 from fadeworks.embedded.data_directory import DataDirectory
@@ -23,7 +23,17 @@ SCENARIOS = {
     "tdl": {"model": "tdl", "profile": "ITU-PA", "antennas": {"rx": 2, "correlation": "high"}},
     "markov": {"model": "markov"},
 }
-LISTS = ("teams", "members", "activity", "scenarios", "uploads", "jobs", "sweeps", "shares", "tokens")
+LISTS = (
+    "teams",
+    "members",
+    "activity",
+    "scenarios",
+    "uploads",
+    "jobs",
+    "sweeps",
+    "shares",
+    "tokens",
+)
 
 
 def use(api, scratch):
@@ -35,10 +45,17 @@ def use(api, scratch):
     api.request("DELETE", f"scenarios/{api.post(f'{url}fork/')['id']}/")
     np.save(trace := scratch / "trace.npy", channels_core.channel(document).gains(0, 3000).ravel())
     upload = api.upload("radio", trace)
-    analysis = api.post("jobs/", operation="fading", upload=upload["id"], settings={"spacing_s": 1e-3})
+    analysis = api.post(
+        "jobs/", operation="fading", upload=upload["id"], settings={"spacing_s": 1e-3}
+    )
     api.post(f"jobs/{api.wait(analysis)['id']}/fit/")
-    bundle = api.submit(scenario, "bundle", settings={"synthesise": False, "vectors": 64})
-    api.post("sweeps/", scenario=scenario["id"], parameters={"k_factor": [2, -1]}, settings={"keep_gains": True})
+    bundle = api.submit(scenario, "bundle", settings={"synthesise": False, "vector_samples": 256})
+    api.post(
+        "sweeps/",
+        scenario=scenario["id"],
+        parameters={"k_factor": [2, -1]},
+        settings={"keep_gains": True},
+    )
     api.post("invitations/", team="radio")
     for job in api.get("jobs/")["results"]:
         api.wait(job)
@@ -53,10 +70,12 @@ def main():
     with tempfile.TemporaryDirectory() as scratch, Platform(Path(scratch, "data")) as platform:
         platform.add_user("ann", "radio")
         database = DataDirectory.at(platform.data).recall("services")["DATABASE_URL"]
+        digest = hashlib.sha512(TOKEN.encode()).hexdigest()
         with psycopg.connect(database) as connection:  # a token that is plainly no secret
-            connection.execute("UPDATE teams_apitoken SET secret_id = %s", [hash_token(TOKEN)])
+            connection.execute("UPDATE teams_apitoken SET secret_id = %s", [digest])
             connection.execute(
-                "UPDATE knox_authtoken SET digest = %s, token_key = %s", [hash_token(TOKEN), TOKEN[:15]]
+                "UPDATE knox_authtoken SET digest = %s, token_key = %s",
+                [digest, TOKEN[:15]],
             )
         api = Api(platform.address, TOKEN)
         paths = [*use(api, Path(scratch)), *(f"{name}/" for name in LISTS)]

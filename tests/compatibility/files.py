@@ -16,7 +16,9 @@ def write_json(path, value):
 
 
 def read_json(path):
-    return json.loads(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+    return json.loads(
+        gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    )
 
 
 def postgres_tool(name, *arguments, given=None):

@@ -66,7 +66,9 @@ def spec_surface():
     settings = (SimulationSettings, BundleSettings, ApplySettings, ExportSettings, FitSettings)
     specs = MODELS | {name: each.settings for name, each in ANALYSES.items()}
     specs |= {each.__name__: each for each in settings}
-    return {path: about for name, spec in specs.items() for path, about in _keys(outline(spec), name)}
+    return {
+        path: about for name, spec in specs.items() for path, about in _keys(outline(spec), name)
+    }
 
 
 def surface():

@@ -14,8 +14,8 @@ import pytest
 
 import channels_core
 from channels_core.hardware.bundle import build_bundle
-from channels_core.hardware.settings import BundleSettings
 from channels_core.hardware.replay import verify_bundle
+from channels_core.hardware.settings import BundleSettings
 from channels_core.models.catalogue import parse_scenario
 from channels_core.rays import RayTable
 from channels_core.report import Report
@@ -65,7 +65,9 @@ def test_its_database_and_files_open_whole(release, services, tmp_path):
     dump = gzip.decompress((release / "database.sql.gz").read_bytes())
     postgres_tool("psql", "--set=ON_ERROR_STOP=1", url, given=dump)
     with psycopg.connect(url) as database:  # or the sweeper would empty its trash, as it should
-        database.execute("UPDATE scenarios_scenario SET deleted_at = now() WHERE deleted_at IS NOT NULL")
+        database.execute(
+            "UPDATE scenarios_scenario SET deleted_at = now() WHERE deleted_at IS NOT NULL"
+        )
     unpack(release, tmp_path)
     with Platform(tmp_path, env=clean_environment(DATABASE_URL=url)) as platform:
         api = Api(platform.address, TOKEN)
@@ -100,8 +102,12 @@ def test_its_reports_and_its_bundle_open(release, tmp_path):
     (bundle,) = files.rglob("bundle.zip")
     assert verify_bundle(bundle.read_bytes()).status == "pass"
     with zipfile.ZipFile(bundle) as archive:
-        manifest, document = (json.loads(archive.read(f"{n}.json")) for n in ("manifest", "scenario"))
-    with zipfile.ZipFile(io.BytesIO(build_bundle(parse_scenario(document), None, QUICK).archive)) as new:
+        manifest, document = (
+            json.loads(archive.read(f"{n}.json")) for n in ("manifest", "scenario")
+        )
+    with zipfile.ZipFile(
+        io.BytesIO(build_bundle(parse_scenario(document), None, QUICK).archive)
+    ) as new:
         assert set(manifest) <= set(json.loads(new.read("manifest.json")))
 
 
@@ -129,5 +135,7 @@ def test_its_functions_flags_and_keys_stay(release):
         added = [each for each in now["python"][name] if each not in parameters]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name
     for name, flags in then["commands"].items():
-        assert not [f for f, about in now["commands"][name].items() if about["required"] and f not in flags]
+        assert not [
+            f for f, about in now["commands"][name].items() if about["required"] and f not in flags
+        ]
     assert lost(now, then | {"specs": {}}) != []  # the comparison can fail

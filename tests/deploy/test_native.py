@@ -117,7 +117,8 @@ def check_a_job(stack, api):
     assert hashlib.sha256(api.download(job, "gains.npy")).hexdigest() == gains["sha256"]
     about = [line["status"] for line in records(stack, "web") if line.get("job_id") == job["id"]]
     assert about[0] == 202
-    assert job["id"] in str(records(stack, "worker") + records(stack, "worker-short"))
+    worked = records(stack, "worker") + records(stack, "worker-short")
+    assert job["id"] in [line.get("job_id") for line in worked]
 
     token = {"Authorization": f"Bearer {stack.variables['FADEWORKS_METRICS_TOKEN']}"}
     metrics = browser(stack).get(f"{stack.address}/metrics", headers=token).text
@@ -134,14 +135,13 @@ def test_the_deployment(stack):
     added = stack.run("migrate", "fadeworks", "user", "add", "ann", "--team", "radio")
     *_, link_line, _, token = added.stdout.splitlines()
     link = link_line.split()[-1]
-    for service in ("web", "worker", "worker-short"):
+    for service in OURS:
         stack.wait(service)
     check_the_proxy(stack)
     check_signing_in(stack, link)
     api = Api(stack.address, token)
     api.session.verify = stack.authority
     job = check_a_job(stack, api)
-    assert stack.processes["sweeper"].poll() is None
     assert not {"postgres", "valkey", "secret_key"} & set(os.listdir(stack.root / "data"))
 
     shared = api.post("shares/", job=job["id"])["url"]

@@ -1,9 +1,12 @@
 """Outside programs that some tests need."""
 
+import fcntl
 import os
 import shutil
 import subprocess
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +39,9 @@ def require(package, *programs):
     def found():
         return next(filter(None, map(shutil.which, programs or [package])), None)
 
-    if not found():
-        _install(package)
+    # Test processes take turns, so that none uses a program that another is still installing.
+    with open(Path(tempfile.gettempdir(), f"fadeworks-tools-{os.getuid()}.lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not found():
+            _install(package)
     return found() or missing(f"{package} is not installed and could not be installed")

@@ -34,7 +34,7 @@ class CleanSettings(ReadSettings, title="CLEAN"):
     false_alarm: Real = field(
         0.01,
         title="False-alarm rate",
-        help="The chance of a path in a record of noise.",
+        help="The most that the chance of a path in a record of noise may be.",
         ge=1e-9,
         le=0.5,
     )

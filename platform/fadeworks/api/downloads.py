@@ -39,6 +39,15 @@ class AnyAccept(DefaultContentNegotiation):
         return renderer, renderer.media_type
 
 
+class ByQuery(DefaultContentNegotiation):
+    """The OpenAPI document is YAML, or JSON with ?format=json."""
+
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        return super().select_renderer(request, renderers, request.query_params.get("format"))
+
+
 class Stored(Protocol):
     name: Any
     size: Any

@@ -2,6 +2,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
+from fadeworks.api.downloads import ByQuery
 from fadeworks.jobs.api import ArtifactViewSet, JobViewSet
 from fadeworks.scenarios.api import ExampleViewSet, ScenarioViewSet
 from fadeworks.sharing.api import SharedViewSet, ShareViewSet
@@ -28,7 +29,7 @@ router.register("shared", SharedViewSet, "shared")
 
 app_name = "api"
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", SpectacularAPIView.as_view(content_negotiation_class=ByQuery), name="schema"),
     path(
         "docs/",
         SpectacularSwaggerSplitView.as_view(

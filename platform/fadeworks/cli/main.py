@@ -19,7 +19,7 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fadeworks", description="A workbench for radio channels.", epilog=_EPILOG
     )
@@ -193,7 +193,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = build_parser().parse_args(argv)
     module, _, function = arguments.handler.partition(":")
     try:
         status: int = getattr(importlib.import_module(f"fadeworks.cli.{module}"), function)(

@@ -56,10 +56,10 @@ class JobViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Job]):
         jobs = Job.objects.visible_to(self.request.user)
         return jobs if self.action == "list" else for_the_api(jobs)
 
-    def paginate_queryset(self, queryset: Any) -> list[Job]:
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
         """Counted and cut before the joins, which only the page's own rows need."""
         page = super().paginate_queryset(queryset.values_list("pk", flat=True))
-        return [*for_the_api(Job.objects.filter(pk__in=page))]
+        return [*for_the_api(Job.objects.filter(pk__in=page or []))]
 
     def _accepted(self, submit: Callable[[], Job]) -> Response:
         job = get_object_or_404(self.get_queryset(), pk=once(self.request, lambda: submit().pk))

@@ -104,6 +104,7 @@ class Job(models.Model):
         ordering = ["-created_at"]
         indexes = [
             models.Index(fields=["-created_at"], name="jobs_by_age"),
+            models.Index(fields=["team", "operation"], name="jobs_to_count"),
             models.Index(
                 fields=["status"],
                 condition=models.Q(status__in=["queued", "running"]),

@@ -104,6 +104,7 @@ def test_a_pasted_table_is_previewed_exported_and_imported(page, rest, tmp_path)
     page.get_by_role("link", name="Your own tap table").click()
     table = "Tap\tDelay (ns)\tPower (dB)\tSpectrum\tK\n1\t0\t0\tjakes\t0\n2\t800\t0\tflat\t0\n"
     page.evaluate("table => navigator.clipboard.writeText(table)", table)
+    expect(page.locator(DRAWN)).to_have_count(2)
     field(page, "Delays").focus()
     for keys in ("Control+a", "Control+v"):
         page.keyboard.press(keys)

@@ -19,7 +19,7 @@ from fadeworks.backups.manifest import Manifest
 from fadeworks.backups.restoring import restore
 from fadeworks.backups.saving import back_up
 from fadeworks.cli.main import main
-from fadeworks.jobs.models import Artifact
+from fadeworks.jobs.models import Artifact, Job
 from fadeworks.jobs.retention import delete_job
 from fadeworks.scenarios.editing import create_scenario
 from fadeworks.scenarios.examples import load_examples
@@ -213,6 +213,16 @@ def test_a_damaged_store_gives_no_backup_unless_asked(job, why, tmp_path):
         back_up(tmp_path / "backup")
     assert list(tmp_path.iterdir()) == []
     assert back_up(tmp_path / "backup", skip_damaged=True).left_out == {key: why}
+
+
+def test_the_finished_parts_of_a_job_are_saved_while_it_runs(job, tmp_path):
+    key = default_storage.save(f"jobs/{job.pk}/part", SimpleUploadedFile("part", b"gains"))
+    sha256 = hashlib.sha256(b"gains").hexdigest()
+    job.parts.create(number=0, start=0, stop=9, share=1, gains_key=key, gains_sha256=sha256)
+    job.parts.create(number=1, start=9, stop=9, share=0)
+    assert key not in [file.key for file in back_up(tmp_path / "ended").files]
+    Job.objects.update(status="running")
+    assert key in [file.key for file in back_up(tmp_path / "running").files]
 
 
 def test_nothing_is_overwritten(backup):

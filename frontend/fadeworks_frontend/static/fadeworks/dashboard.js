@@ -12,7 +12,14 @@ const ON_DARK = {
   "#56B4E9": "#F0E442",
 };
 
+// plotly.js sets a few styles as attributes, which the content policy refuses. It allows the CSSOM.
+SVGElement.prototype.setAttribute = function (name, value) {
+  if (name === "style") this.style.cssText = value;
+  else Element.prototype.setAttribute.call(this, name, value);
+};
+
 function draw() {
+  if (!window.Plotly) return; // it loads on its own, so that the forms need not wait for it
   const theme = document.documentElement.dataset.theme;
   const dark = theme ? theme === "dark" : systemIsDark.matches;
   const recolour = (key, value) => (dark && key.endsWith("color") && ON_DARK[value]) || value;
@@ -33,9 +40,10 @@ function draw() {
 }
 
 draw();
+document.getElementById("plotly")?.addEventListener("load", draw);
 systemIsDark.addEventListener("change", draw);
 document.addEventListener("themed", draw);
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-  if (detail.shouldSwap) detail.target.querySelectorAll("[data-plot]").forEach((plot) => Plotly.purge(plot));
+  if (detail.shouldSwap) detail.target.querySelectorAll("[data-plot]").forEach((plot) => window.Plotly?.purge(plot));
 });
 document.addEventListener("htmx:afterSettle", ({ target }) => target.querySelector("#figures") && draw());
