@@ -1,10 +1,16 @@
 """A run made in parts, against the same run made whole."""
 
+import json
+import os
+import subprocess
+import sys
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
 from channels_core import simulation
+from channels_core.engine.channel import Channel
 from channels_core.gains.store import GainsReader
 from channels_core.models.catalogue import parse_scenario
 from channels_core.simulation import Part, Simulation, simulate
@@ -70,3 +76,32 @@ def test_a_missing_part_is_never_passed_over(tmp_path):
 def test_noise_chains_and_routes_run_whole(document):
     scenario = parse_scenario(document)
     assert Simulation(scenario).divide(4) == [range(scenario.samples)]
+
+
+ELSEWHERE = """
+import json, sys
+import numpy as np
+from channels_core.engine.channel import Channel
+from channels_core.rays import RayTable
+for path in sys.argv[1:]:
+    rays = RayTable.from_document(json.load(open(path)))
+    np.save(path, Channel(rays, rays.scenario["sample_rate_hz"]).gains(10**9, 20_000))
+"""
+
+
+def test_another_processor_makes_the_same_samples_from_the_stored_rays(tmp_path):
+    """Kernels compiled with no AVX and no fused multiply-add stand in for it."""
+    ours = {}
+    for model in ("flat", "tdl", "markov"):
+        scenario = parse_scenario({"model": model})
+        rays = scenario.ray_table()
+        (tmp_path / model).write_text(json.dumps(rays.to_document()))
+        ours[model] = Channel(rays, scenario.sample_rate_hz).gains(10**9, 20_000)
+    subprocess.run(
+        [sys.executable, "-c", ELSEWHERE, *(tmp_path / model for model in ours)],
+        env=os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
+        check=True,
+    )
+    errors = {m: np.abs(np.load(tmp_path / f"{m}.npy") - gains).max() for m, gains in ours.items()}
+    assert max(errors.values()) < 1e-5
+    assert errors["markov"] == 0  # a chain's states are integers
