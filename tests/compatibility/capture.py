@@ -20,7 +20,11 @@ from tests.support.platform import Api, Platform
 SCENARIOS = {
     "flat": {"model": "flat", "k_factor": 2, "spectrum": {"kind": "von_mises", "kappa": 5}},
     "filter": {"model": "flat", "generator": "filter"},
-    "tdl": {"model": "tdl", "profile": "ITU-PA", "antennas": {"rx": 2, "correlation": "high"}},
+    "tdl": {
+        "model": "tdl",
+        "profile": "ITU-Pedestrian-A",
+        "antennas": {"rx": 2, "correlation": "high"},
+    },
     "markov": {"model": "markov"},
 }
 LISTS = (

@@ -15,7 +15,7 @@ from docs.make_reference import reference
 from tests.support.platform import ROOT, clean_environment
 from tests.support.tools import require
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def snippets(language):

@@ -73,7 +73,9 @@ def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     if fit_form and request.POST:
         user = signed_in(request.user)
         if fitted := fit_form.submit(partial(fits.fit_scenario, shown, user)):
-            return redirect(queue.submit(user, fitted.head, "simulate", {}))
+            with or_message(request):
+                return redirect(queue.submit(user, fitted.head, "simulate", {}))
+            return redirect(fitted)
     report = results.report_of(shown)
     simulated = shown.revision if report and shown.operation == "simulate" else None
     overlay = fits.overlay(simulated, shown.changes) if simulated else None

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from fadeworks.jobs.quotas import stored_bytes
 from fadeworks.sharing.links import links_of
 from fadeworks.teams import members
 from fadeworks.teams.accounts import signed_in
@@ -45,6 +46,7 @@ def team(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "team": shown,
         "members": shown.membership_set.select_related("user"),
+        "stored": stored_bytes(shown),
         "roles": Role.choices,
         "form": form,
         "invitations": members.invitations_of(user).filter(team=shown),
