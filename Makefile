@@ -10,8 +10,10 @@ run: $(INSTALLED)  ## The whole platform on loopback. PORT and DATA_DIR may be s
 
 install: $(INSTALLED)  ## Only builds .venv.
 
+# The tests start Python hundreds of times, so bytecode is kept whatever the environment says.
 test: $(INSTALLED)  ## Every test, on real services. ARGS goes to pytest.
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest \
+		-n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -169,7 +169,6 @@ if _bucket := environment.bucket():
         "OPTIONS": {
             "bucket_name": _bucket[0],
             "location": _bucket[1],
-            "max_memory_size": 2**24,  # by default a file that is read is held whole in memory
             "max_memory_size": 32 * 2**20,  # by default a file that is read stays in memory, whole
             "client_config": Config(connect_timeout=5, retries={"mode": "standard"}),
         },

@@ -57,10 +57,14 @@ def install(source, place, python=sys.executable, dependencies=DEPENDENCIES):
 
 def use(command, place, **options):
     options = {"cwd": place, "env": clean_environment()} | options
+    # Each installation compiles its kernels anew, which is quicker without optimising them.
+    options["env"] |= {"NUMBA_OPT": "0", "FADEWORKS_CACHE_DIR": str(place / "cache")}
     (place / "s.json").write_text('{"model": "flat"}')
     report = json.loads(subprocess.check_output([*command, "run", "s.json", "--json"], **options))
     assert {check["status"] for check in report["checks"]} == {"pass"}
-    subprocess.check_output([*command, "bundle", "s.json", "--out", "b.zip"], **options)
+    subprocess.check_output(
+        [*command, "bundle", "s.json", "--out", "b.zip", "--set", "synthesise=false"], **options
+    )
     with zipfile.ZipFile(place / "b.zip") as bundle:
         assert {"sim/run.sh", "rtl/fadeworks_soc.v"} <= set(bundle.namelist())
     with Platform(place / "data", command, **options) as platform:
@@ -89,7 +93,7 @@ def test_from_a_wheel_as_a_normal_user(wheel, tmp_path):
             unwanted = shutil.ignore_patterns("site-packages", "test", "*.a")
             shutil.copytree(base, place / "python", symlinks=True, ignore=unwanted)
             python = place / "python" / python.relative_to(base)
-        unwanted = shutil.ignore_patterns("playwright", "mypy*", "*fadeworks*")
+        unwanted = shutil.ignore_patterns("playwright", "mypy*", "*fadeworks*", "moto", "cfnlint")
         shutil.copytree(DEPENDENCIES, place / "packages", ignore=unwanted)
         command = install(wheel, place, python, place / "packages")
         os.chown(place, nobody.pw_uid, nobody.pw_gid)

@@ -19,7 +19,6 @@ from tests.support.platform import wait_for
 from tests.support.reports import differences
 from tests.support.tools import require
 
-pytestmark = pytest.mark.xdist_group("cluster")
 WORKERS = ("one", "two")
 IN_FOUR_PARTS = 4 * 2**20
 

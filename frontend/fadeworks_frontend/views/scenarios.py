@@ -57,7 +57,8 @@ def _upload(request: HttpRequest, team: Team) -> Upload | None:
 
 def _options(operation: str, form: SpecForm) -> str:
     return render_to_string(
-        "fadeworks/_options.html", {"form": form, "summary": _OPTIONS[operation]}
+        "fadeworks/_options.html",
+        {"form": form, "scope": f"{operation}.", "summary": _OPTIONS[operation]},
     )
 
 

@@ -111,35 +111,34 @@ class Findings:
         """A curve for each combination of the other parameters, through the mean over the seeds."""
         steps, shape = self.axes[against], self.metrics[metric]
         numeric = all(map(_is_number, steps))
-        x_label, x_scale = _label(self.label(against), self.unit(against) * numeric, steps)
         found = [(p, p.metrics[metric]) for p in self.points if metric in p.metrics]
+        name, reached = self.label(against), [point.values[against] for point, _ in found]
+        x_label, x_scale = _label(name, self.unit(against) * numeric, reached)
         sizes = [value for _, m in found for value in (m.value, m.theory) if value is not None]
         y_label, y_scale = _label(shape.label, shape.unit, sizes)
         groups: dict[str, list[tuple[float, Metric]]] = defaultdict(list)
         for point, each in found:
             step = point.values[against]
-            others = [
+            rest = [
                 f"{self.label(path)} {self.text(path, value)}"
                 for path, value in point.values.items()
                 if path not in (against, SEED)
             ]
-            groups[", ".join(others)].append(
-                (step * x_scale if numeric else steps.index(step), each)
-            )
+            groups[", ".join(rest)].append((step * x_scale if numeric else steps.index(step), each))
         curves = [
             curve.model_copy(update={"group": group})
-            for group, (name, members) in enumerate(groups.items())
-            for curve in _curves(name, members, y_scale, numeric and against != SEED)
+            for group, (others, members) in enumerate(groups.items())
+            for curve in _curves(others, members, y_scale, numeric and against != SEED)
         ]
         several = len(self.sweep.seeds) > 1 and against != SEED
         return Plot(
             name="sweep",
-            title=f"{shape.label} against {self.label(against).lower()}",
+            title=f"{shape.label} against {name[0].lower()}{name[1:]}",
             x_label=x_label,
             y_label=y_label,
             series=curves,
             x_ticks=[] if numeric else [self.text(against, step) for step in steps],
-            log_x=numeric and min(steps) > 0 and max(steps) >= 100 * min(steps),
+            log_x=numeric and min(reached) > 0 and max(reached) >= 100 * min(reached),
             wide=True,
             caption=f"A marker for each of {len(self.sweep.seeds)} seeds." if several else "",
         )

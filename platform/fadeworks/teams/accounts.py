@@ -42,7 +42,8 @@ def setup_links(secret: str) -> models.QuerySet[SetupLink]:
 def password_path(user: User) -> str:
     """A link that sets the user's password, once, within three days."""
     key = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("set-password", args=[key, default_token_generator.make_token(user)])
+    # Written out: reversing it would import every view, and so triple the time of `user add`.
+    return f"/password/{key}/{default_token_generator.make_token(user)}/"
 
 
 def check_field(row: models.Model, field: str, label: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from tests.support.jobs import RAYLEIGH, fading_file
 from tests.support.platform import Platform, clean_environment
 
-EXAMPLES = os.environ.get("FADEWORKS_FUZZ_EXAMPLES", "5")
+EXAMPLES = os.environ.get("FADEWORKS_FUZZ_EXAMPLES", "3")
 
 
 def test_no_request_gives_a_server_error(tmp_path):

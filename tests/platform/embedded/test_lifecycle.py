@@ -45,7 +45,9 @@ def test_data_outlives_ctrl_c_and_kill_and_no_process_does(tmp_path):
         with Platform(data, start=start) as again:
             api = Api(again.address, token)
             assert api.download(api.wait(done), "gains.npy") == gains
-            busy = api.submit(api.scenario("radio", samples=10**12))
+            for earlier in api.get("jobs/?status=running")["results"]:
+                api.post(f"jobs/{earlier['id']}/cancel/")
+            busy = api.submit(api.scenario("radio", samples=10**10))
             api.wait(busy, lambda job: job["progress"] > 0)
             processes = again.processes()
             assert len(processes) > 8

@@ -9,8 +9,9 @@ from types import SimpleNamespace
 import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import transaction
+from django.db import connection, transaction
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
 from fadeworks.jobs import queue
@@ -158,12 +159,15 @@ def ask(client, method, path, body):
         getattr(value, "seek", int)(0)
     as_json = path.startswith("/api/") and "file" not in body and method != "GET"
     options = {"content_type": "application/json"} if as_json else {}
-    with transaction.atomic():
-        before = state()
+    with transaction.atomic(), CaptureQueriesContext(connection) as queries:
         response = getattr(client, method.lower())(path, body or None, **options)
         answer = SimpleNamespace(status=response.status_code, text=response.getvalue())
-        answer.changed = state() != before
+        after = (
+            any(each["sql"].startswith(("INSERT", "UPDATE", "DELETE")) for each in queries)
+            and state()
+        )
         transaction.set_rollback(True)
+    answer.changed = bool(after) and after != state()
     return answer
 
 
