@@ -9,11 +9,9 @@ _KERNELS = ("throughput", "limits", "clean", "geometry", "chain", "hardware")
 _AS_DEPLOYED = ("campaign", "jobs", "lists", "scaling", "faults")
 SECTIONS = _KERNELS + _AS_DEPLOYED
 # Page faults on fresh arrays would otherwise cost either side several times its speed.
-_ENVIRONMENT = {
-    "MALLOC_MMAP_MAX_": "0",
-    "MALLOC_TRIM_THRESHOLD_": "8000000000",
-    "OPENBLAS_NUM_THREADS": "1",
-}
+_KEPT_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": "8000000000"}
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+_ENVIRONMENTS = dict.fromkeys(_KERNELS, _KEPT_MEMORY | _ONE_THREAD) | {"scaling": _ONE_THREAD}
 
 
 def _processor() -> str:
@@ -32,7 +30,7 @@ def main() -> int:
     runs = [
         subprocess.run(
             [sys.executable, "-m", f"benchmarks.{section}"],
-            env=os.environ | (_ENVIRONMENT if section in _KERNELS else {}),
+            env=os.environ | _ENVIRONMENTS.get(section, {}),
             check=False,
         )
         for section in wanted

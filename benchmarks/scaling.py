@@ -17,6 +17,7 @@ from tests.support.cluster import Cluster
 from tests.support.reports import differences
 from tests.support.tools import require
 
+_ROUNDS = 3
 _JOBS: dict[str, dict[str, Any]] = {
     "Flat": {"model": "flat", "samples": 10**9},
     "TDL-A 2x2": {
@@ -40,25 +41,33 @@ def _timed(api: Any, scenario: Any) -> tuple[float, Any]:
     return (ended - began).total_seconds(), job
 
 
+def _round(cluster: Any, workers: int, scenarios: dict[str, Any]) -> dict[str, tuple[float, Any]]:
+    api = cluster.apis["radio"]
+    cluster.start(*("one", "two")[:workers])
+    small = api.scenario("radio", model="tdl", samples=10**6, survey_periods=100)
+    for job in [api.submit(small) for _ in range(2 * workers)]:  # so that none is timed cold
+        api.wait(job)
+    timed = {name: _timed(api, each) for name, each in scenarios.items()}
+    if workers == 2:
+        cluster.kill("two")
+    return timed
+
+
 def _run(cluster: Any, factor: float, targets: Targets) -> None:
     api = cluster.apis["radio"]
     scenarios = {
         name: api.scenario("radio", **each | {"samples": round(factor * each["samples"])})
         for name, each in _JOBS.items()
     }
-    runs = []
-    for worker in ("one", "two"):
-        cluster.start(worker)
-        small = api.scenario("radio", samples=10**6)
-        for job in [api.submit(small) for _ in range(4)]:  # so that neither worker is timed cold
-            api.wait(job)
-        runs.append({name: _timed(api, each) for name, each in scenarios.items()})
+    rounds = [[_round(cluster, workers, scenarios) for workers in (1, 2)] for _ in range(_ROUNDS)]
     for name, scenario in scenarios.items():
-        (one_s, one), (two_s, two) = (each[name] for each in runs)
+        pairs = sorted(((a[name], b[name]) for a, b in rounds), key=lambda p: p[0][0] / p[1][0])
+        (one_s, one), (two_s, two) = pairs[_ROUNDS // 2]
         rays = RayTable.from_document(json.loads(api.download(one, "rays.json")))
         began = time.perf_counter()
         whole = json.loads(simulate(parse_scenario(scenario["document"]), rays).model_dump_json())
-        detail = f"{one_s:.1f} s, {two_s:.1f} s; unsplit, {time.perf_counter() - began:.1f} s"
+        detail = f"{one_s:.1f} s, {two_s:.1f} s; unsplit, {time.perf_counter() - began:.1f} s; "
+        detail += "rounds: " + ", ".join(f"{a[0] / b[0]:.2f}" for a, b in pairs)
         targets.show(f"{name}: two workers over one", one_s / two_s, "at least", 1.6, detail)
         first, second = (api.download(job, "report.json") for job in (one, two))
         unlike = (first != second) + len(differences(json.loads(second) | {"files": []}, whole))

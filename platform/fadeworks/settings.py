@@ -189,7 +189,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "fadeworks.api.lists.Pagination",
     "DEFAULT_SCHEMA_CLASS": "fadeworks.api.schema.Schema",
     "EXCEPTION_HANDLER": "fadeworks.api.errors.handle_exception",
-    "PAGE_SIZE": 50,
+    "PAGE_SIZE": 25,
     "URL_FORMAT_OVERRIDE": None,
 }
 KNOX_TOKEN_MODEL = "knox.AuthToken"

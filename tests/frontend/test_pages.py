@@ -108,3 +108,14 @@ def test_a_stale_edit_keeps_what_was_typed_and_overwrites_nothing(page, scenario
 @pytest.mark.parametrize("number", ["2", "x", "9" * 30, "²"])
 def test_a_revision_that_is_not_there(page, scenario, number):
     assert page.get(scenario.get_absolute_url(), {"revision": number}).status_code == 404
+
+
+def test_a_long_list_comes_in_pages_that_miss_no_row(page, scenario):
+    for number in range(50):
+        create_scenario(scenario.team, scenario.head.author, f"Copy {number}", {"model": "flat"})
+    first, second, third = (page.get("/", {"page": n}).context["page"] for n in (1, 2, 3))
+    assert [len(first), len(second), len(third)] == [25, 25, 1]
+    assert len({*first, *second, *third}) == 51
+    assert [(each.newer, each.older) for each in (first, second, third)] == [(0, 2), (1, 3), (2, 0)]
+    for odd in ("4", "0", "-1", "x", "9" * 30):
+        assert page.get("/", {"page": odd}).context["page"] == first

@@ -6,8 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -15,12 +13,6 @@ from channels_core.errors import InputError
 from channels_core.report import Report
 from fadeworks.api.downloads import csv_attachment
 from fadeworks_frontend.figures import figures
-
-_PAGE_SIZE = 25
-
-
-def page_of(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:
-    return Paginator(rows, _PAGE_SIZE).get_page(request.GET.get("page"))
 
 
 def whole_number(text: str | None) -> int | None:

@@ -13,7 +13,8 @@ from fadeworks.teams.access import may
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Role
 from fadeworks_frontend.forms import ForkForm
-from fadeworks_frontend.views.common import or_message, or_not_found, page_of, whole_number
+from fadeworks_frontend.paging import Page
+from fadeworks_frontend.views.common import or_message, or_not_found, whole_number
 from fadeworks_frontend.views.scenarios import visible_revision
 
 
@@ -28,7 +29,7 @@ def history(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "before": before,
         "after": after,
         "changes": differences(before, after),
-        "page": page_of(request, scenario.revisions.select_related("author").defer("document")),
+        "page": Page(request, scenario.revisions.select_related("author").defer("document")),
         "can_edit": may(request.user, scenario.team, Role.EDITOR) and not scenario.deleted_at,
     }
     return render(request, "fadeworks/history.html", context)

@@ -2,10 +2,8 @@
 
 import uuid
 from functools import partial
-from typing import Any, cast
 
 from django.contrib import messages
-from django.core.paginator import Page
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,21 +22,26 @@ from fadeworks.teams.access import may, require, teams_where
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Role, Team
 from fadeworks_frontend import reproducing
+from fadeworks_frontend.paging import Page
 from fadeworks_frontend.spec_form import SpecForm
-from fadeworks_frontend.views.common import dashboard, or_message, page_of
+from fadeworks_frontend.views.common import dashboard, or_message
+
+_LISTED = (
+    *("operation", "team", "sweep", "seed", "status", "verdict", "progress", "error"),
+    *("created_at", "started_at", "heartbeat_at", "created_by__username"),
+    *("revision__name", "revision__number", "upload__name"),
+)
 
 
-def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page[Job]:
-    """Each job with `can_edit`. The page knows whether it is `live`, and so worth polling."""
-    listed = rows.select_related("revision", "upload", "created_by").defer(
-        "revision__document", "settings", "changes"
-    )
-    page: Any = page_of(request, listed)
-    editable = set(teams_where(request.user, Role.EDITOR).values_list("pk", flat=True))
-    for each in page:
-        each.can_edit = each.team_id in editable
-    page.live = any(each.active for each in page)
-    return cast("Page[Job]", page)
+def job_page(request: HttpRequest, rows: QuerySet[Job]) -> Page:
+    """A job that could be cancelled or retried has `can_edit`."""
+    page = Page(request, rows.select_related("revision", "upload", "created_by").only(*_LISTED))
+    if unfinished := [each for each in page if each.status != Job.Status.SUCCEEDED]:
+        editable = set(teams_where(request.user, Role.EDITOR).values_list("pk", flat=True))
+        for each in unfinished:
+            each.can_edit = each.team_id in editable
+    page.live = any(each.active for each in unfinished)
+    return page
 
 
 def _visible(request: HttpRequest, pk: uuid.UUID) -> Job:

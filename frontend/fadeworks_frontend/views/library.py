@@ -10,7 +10,8 @@ from fadeworks.scenarios.models import Example, Scenario
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Team
 from fadeworks_frontend.forms import ImportForm
-from fadeworks_frontend.views.common import or_form_errors, page_of
+from fadeworks_frontend.paging import Page
+from fadeworks_frontend.views.common import or_form_errors
 
 _TITLES = {name: spec.model_config["title"] for name, spec in MODELS.items()}
 
@@ -25,7 +26,7 @@ def _gallery() -> list[tuple[str, str | None, list[Example]]]:
 
 def home(request: HttpRequest) -> HttpResponse:
     found = ScenarioFilter(request.GET, Scenario.objects.visible_to(request.user))
-    page = page_of(request, found.qs.select_related("team", "head__author"))
+    page = Page(request, found.qs.select_related("team", "head__author"))
     filtered = any(request.GET.get(name) for name in found.filters)
     context = {
         "page": page,
@@ -39,7 +40,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def trash(request: HttpRequest) -> HttpResponse:
     rows = Scenario.objects.visible_to(request.user, deleted=True).select_related("team", "head")
-    page = page_of(request, rows.order_by("-deleted_at"))
+    page = Page(request, rows.order_by("-deleted_at"))
     return render(request, "fadeworks/trash.html", {"page": page})
 
 

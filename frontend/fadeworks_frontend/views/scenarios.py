@@ -37,8 +37,8 @@ _OPTIONS = {
 
 def visible_revision(request: HttpRequest, pk: uuid.UUID) -> Revision:
     """The one that the query names, or the newest. Pages also show what is in the trash."""
-    rows = Scenario.objects.visible_to(request.user, deleted=None).select_related("team", "head")
-    scenario = get_object_or_404(rows, pk=pk)
+    rows = Scenario.objects.visible_to(request.user, deleted=None)
+    scenario = get_object_or_404(rows.select_related("team", "head__author", "fit"), pk=pk)
     with or_not_found():
         revision = numbered(scenario, whole_number(request.GET.get("revision")))
     revision.scenario = scenario
@@ -86,6 +86,7 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         forms[chosen] = _options(chosen, form)
     source, origin = fits.source_of(shown), shown.forked_from
     overlay = fits.overlay(revision) if source else None
+    sweeps = Sweep.objects.filter(revision__scenario=shown)
     context = {
         "source": source,
         "overlay": overlay,
@@ -98,7 +99,7 @@ def scenario(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
         "origin": origin
         if origin and may(request.user, origin.scenario.team, Role.VIEWER)
         else None,
-        "sweeps": with_progress(Sweep.objects.filter(revision__scenario=shown))[:_RECENT],
+        "sweeps": with_progress(sweeps)[:_RECENT] if sweeps.exists() else [],
         "document": json.dumps(revision.document, indent=2),
         "forms": forms,
         "can_bundle": OPERATIONS["bundle"].suits(spec),

@@ -17,13 +17,13 @@ from fadeworks.sweeps.progress import with_progress
 from fadeworks.teams.access import may, require
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Role
+from fadeworks_frontend.paging import Page
 from fadeworks_frontend.sweep_form import SweepForm
 from fadeworks_frontend.views.common import (
     dashboard,
     or_form_errors,
     or_message,
     or_not_found,
-    page_of,
 )
 from fadeworks_frontend.views.scenarios import visible_revision
 
@@ -33,7 +33,7 @@ def _visible(request: HttpRequest, pk: uuid.UUID) -> Sweep:
 
 
 def sweeps(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, with_progress(Sweep.objects.visible_to(request.user)))
+    page = Page(request, with_progress(Sweep.objects.visible_to(request.user)))
     return render(request, "fadeworks/sweeps.html", {"page": page})
 
 

@@ -18,10 +18,10 @@ from fadeworks.teams import members
 from fadeworks.teams.accounts import signed_in
 from fadeworks.teams.models import Membership, Role
 from fadeworks_frontend.forms import InvitationForm, SignUpForm, TeamNameForm
+from fadeworks_frontend.paging import Page
 from fadeworks_frontend.views.common import (
     or_form_errors,
     or_message,
-    page_of,
     show_link,
 )
 
@@ -51,7 +51,7 @@ def team(request: HttpRequest, slug: str) -> HttpResponse:
         "form": form,
         "invitations": members.invitations_of(user).filter(team=shown),
         "links": links_of(user).filter(team=shown),
-        "page": page_of(request, shown.activity.select_related("user")),
+        "page": Page(request, shown.activity.select_related("user")),
     }
     return render(request, "fadeworks/team.html", context)
 

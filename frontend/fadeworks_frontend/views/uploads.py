@@ -19,8 +19,9 @@ from fadeworks.teams.models import Role
 from fadeworks.uploads import keeping
 from fadeworks.uploads.models import Upload
 from fadeworks_frontend.forms import UploadForm
+from fadeworks_frontend.paging import Page
 from fadeworks_frontend.spec_form import SpecForm
-from fadeworks_frontend.views.common import dashboard, page_of
+from fadeworks_frontend.views.common import dashboard
 from fadeworks_frontend.views.jobs import job_page
 
 _MOST_CHOICES = 200
@@ -40,7 +41,7 @@ def uploads(request: HttpRequest) -> HttpResponse:
             queue.submit(user, None, INSPECT, {}, upload=made)
             return redirect(made)
     rows = Upload.objects.visible_to(user).select_related("team", "created_by")
-    page = page_of(request, rows.prefetch_related("files"))
+    page = Page(request, rows.prefetch_related("files"))
     return render(request, "fadeworks/uploads.html", {"page": page, "form": form})
 
 

@@ -76,8 +76,8 @@ def _start_processes(supervisor: Supervisor, listener: socket.socket) -> None:
             *(*python, "gunicorn", "fadeworks.wsgi", f"--bind=fd://{listener.fileno()}"),
             *(
                 "--preload",
-                "--workers=2",
-                "--threads=8",
+                "--workers=3",
+                "--threads=6",
                 "--graceful-timeout=2",
                 "--no-control-socket",
             ),

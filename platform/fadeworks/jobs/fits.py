@@ -37,8 +37,7 @@ def fit_scenario(job: Job, author: User, settings: object, name: str = "") -> Sc
 
 
 def source_of(scenario: Scenario) -> Job | None:
-    fit = Fit.objects.filter(scenario=scenario).select_related("job__upload").first()
-    return fit.job if fit else None
+    return scenario.fit.job if hasattr(scenario, "fit") else None
 
 
 def overlay(revision: Revision, changes: dict[str, Any] | None = None) -> Report | None:
