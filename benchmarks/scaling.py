@@ -17,7 +17,7 @@ from tests.support.cluster import Cluster
 from tests.support.reports import differences
 from tests.support.tools import require
 
-_ROUNDS = 3
+_ROUNDS, _SETTINGS = 3, {"keep_gains": False}
 _JOBS: dict[str, dict[str, Any]] = {
     "Flat": {"model": "flat", "samples": 10**9},
     "TDL-A 2x2": {
@@ -31,7 +31,7 @@ _JOBS: dict[str, dict[str, Any]] = {
 
 def _timed(api: Any, scenario: Any) -> tuple[float, Any]:
     """From submission to the end, by the database's clock. Asking often would take a core."""
-    job = api.submit(scenario, settings={"keep_gains": False})
+    job = api.submit(scenario, settings=_SETTINGS)
     while job["status"] in ("queued", "running"):
         time.sleep(1)
         job = api.get(f"jobs/{job['id']}/")
@@ -45,7 +45,7 @@ def _round(cluster: Any, workers: int, scenarios: dict[str, Any]) -> dict[str, t
     api = cluster.apis["radio"]
     cluster.start(*("one", "two")[:workers])
     small = api.scenario("radio", model="tdl", samples=10**6, survey_periods=100)
-    for job in [api.submit(small) for _ in range(2 * workers)]:  # so that none is timed cold
+    for job in [api.submit(small, settings=_SETTINGS) for _ in range(4)]:  # none is timed cold
         api.wait(job)
     timed = {name: _timed(api, each) for name, each in scenarios.items()}
     if workers == 2:

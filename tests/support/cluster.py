@@ -159,6 +159,9 @@ class Cluster:
         assert self._running[name].poll() is None, self.log(name)
         if name not in self._ports:
             return (self.root / name / "ready").exists()
+        return self._listens(name)
+
+    def _listens(self, name):
         with socket.socket() as probe:
             return probe.connect_ex((_HOST, self._ports[name])) == 0
 
@@ -196,6 +199,8 @@ class Cluster:
         self.signal(name, signal.SIGKILL)
         self._running.pop(name).wait()
         wait_for(lambda: not alive(processes))
+        # A process counts as ended while its other threads may still hold its port.
+        wait_for(lambda: name not in self._ports or not self._listens(name))
 
     def log(self, name):
         return (self.root / name / "log").read_text()
