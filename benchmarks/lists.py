@@ -88,10 +88,8 @@ def _milliseconds(address: str, headers: dict[str, str], path: Callable[[], str]
 
 def _measure(targets: Targets, platform: Any) -> None:
     session = platform.browse("bench", "bench").cookies["fadeworks_session"]
-    headers = {
-        "Authorization": f"Bearer {platform.add_user('bench', 'bench')[-1]}",
-        "Cookie": f"fadeworks_session={session}",
-    }
+    cookie = {"Cookie": f"fadeworks_session={session}"}
+    bearer = {"Authorization": f"Bearer {platform.add_user('bench', 'bench')[-1]}"}
     set_up_django(DataDirectory.at(platform.data).recall("services"))
     (scenarios, jobs), pick = _fill(), random.Random(1).choice
     paths: dict[str, Callable[[], str]] = {
@@ -106,7 +104,7 @@ def _measure(targets: Targets, platform: Any) -> None:
         "Page, list of jobs": lambda: "/jobs/",
     }
     for name, path in paths.items():
-        spent = _milliseconds(platform.address, headers, path)
+        spent = _milliseconds(platform.address, bearer if "API" in name else cookie, path)
         detail = f"the median is {statistics.median(spent):.0f}"
         slow = statistics.quantiles(spent, n=20)[-1]
         targets.show(f"{name}, 95th percentile, ms", slow, "at most", _TARGET_MS, detail)
