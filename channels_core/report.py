@@ -18,7 +18,8 @@ Status = Literal["pass", "fail", "too_short"]
 Role = Literal["simulated", "measured", "theory", "design", "scene"]
 STATUS_WORDS: dict[Status, str] = {"pass": "pass", "fail": "FAIL", "too_short": "run too short"}
 _SHOWN_ROWS = 20
-_UNITS = {"s": "s", "hz": "Hz", "m": "m", "db": "dB"}
+_UNITS = {"s": "s", "hz": "Hz", "m": "m", "db": "dB", "deg": "deg"}
+_CAPITALS = {"rms", "rmse", "aic", "ks", "los", "k", "snr"}
 
 
 class _Data(BaseModel):
@@ -159,14 +160,35 @@ class Sheet(_Data):
     columns: list[str]
     rows: list[list[Cell]]
 
+    def _shown(self) -> list[tuple[int, str, str]]:
+        """Of each column that holds anything: its place, its name less the unit, and the unit."""
+        shown = []
+        for place, column in enumerate(self.columns):
+            if not self.rows or any(row[place] not in (None, "") for row in self.rows):
+                stem, _, last = column.rpartition("_")
+                unit = _UNITS.get(last, "") if stem else ""
+                shown.append((place, stem if unit else column, unit))
+        return shown
+
+    @property
+    def headings(self) -> list[str]:
+        """For a page, whose cells show the units."""
+
+        def words(name: str) -> str:
+            if not (name.isidentifier() and name.islower()):
+                return name
+            text = " ".join(each.upper() if each in _CAPITALS else each for each in name.split("_"))
+            return text[0].upper() + text[1:]
+
+        return [words(name) for _, name, _ in self._shown()]
+
     @property
     def first_rows(self) -> list[list[str]]:
-        def text(cell: Cell, column: str) -> str:
-            if cell is None or isinstance(cell, str):
-                return cell or ""
-            return figure(cell, _UNITS.get(column.rpartition("_")[2], "") * ("_" in column))
+        def text(cell: Cell, unit: str) -> str:
+            return cell or "" if cell is None or isinstance(cell, str) else figure(cell, unit)
 
-        return [list(map(text, row, self.columns)) for row in self.rows[:_SHOWN_ROWS]]
+        shown = self._shown()
+        return [[text(row[at], unit) for at, _, unit in shown] for row in self.rows[:_SHOWN_ROWS]]
 
     def to_csv(self) -> str:
         """Text that a spreadsheet would run as a formula gets an apostrophe before it."""

@@ -79,7 +79,8 @@ def _spectrum_plots(run: Run) -> list[Plot]:
     lines_hz = np.sort(run.doppler_hz[:-1])
     bin_hz = run.welch.bin_width * run.sample_rate_hz
     edges = [low * doppler_hz - 2 * bin_hz]
-    for edge in ((lines_hz[1:] + lines_hz[:-1]) / 2)[np.diff(lines_hz) > bin_hz]:
+    gaps_hz = ((lines_hz[1:] + lines_hz[:-1]) / 2)[np.diff(lines_hz) > bin_hz]
+    for edge in doppler_hz * smooth[10:-1:10] if run.gaussian else gaps_hz:
         if edge - edges[-1] > max(3 * bin_hz, (high - low) * doppler_hz / 100):
             edges.append(edge)
     edges_hz = np.array([*edges, high * doppler_hz + 2 * bin_hz])

@@ -120,7 +120,7 @@ def _image_menu(images: list[Image]) -> dict[str, Any]:
 def _space(plot: Plot) -> dict[str, Any]:
     labels = zip("xyz", (plot.x_label, plot.y_label, plot.z_label), strict=True)
     axes = {
-        f"{name}axis": {"title": {"text": _plain(label)}, "gridcolor": "#cfd5dc"}
+        f"{name}axis": {"title": {"text": _plain(label)}, "gridcolor": "#cfd5dc", "nticks": 5}
         for name, label in labels
     }
     camera = {"eye": {"x": 0.3, "y": -1.9, "z": 0.9}}

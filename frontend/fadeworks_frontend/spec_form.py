@@ -89,6 +89,7 @@ class SpecForm:
         self._texts = dict(texts)
         self._problems: list[Problem] = []
         self.suggestions: dict[str, list[str]] = {}  # for text fields, by path
+        self.left_out: set[str] = set()  # keys that do not apply here
         self.files: list[tuple[str, str]] = []  # that a field may name, each with its label
 
     @classmethod
@@ -208,7 +209,7 @@ class SpecForm:
 
     def _fields(self, group: Node, path: str) -> Iterable[tuple[Node, Control]]:
         for key, child in group.children.items():
-            if child.shape != "fixed" and key not in _NOT_SHOWN:
+            if child.shape != "fixed" and key not in _NOT_SHOWN and key not in self.left_out:
                 control = self._control(child, _join(path, key))
                 if lists := _lists_beside(group, child):
                     control.takes_table = True

@@ -184,7 +184,7 @@ def _describe(
             "hear all round."
         )
     else:
-        findings.warnings.append("No array is set, so there are delays and no angles: see array.")
+        findings.warnings.append("No array is set, so there are delays and no angles.")
     findings.measure(
         "rms_delay_spread_s",
         "RMS delay spread of the paths",

@@ -9,6 +9,7 @@ from channels_core.analysis.clean.settings import CleanSettings
 from channels_core.arrays import Floats
 from channels_core.errors import InputError
 from channels_core.measurements.records import Values
+from channels_core.report import figure
 
 _LONGEST = 4096
 _FAINT = 10 ** (-50 / 20)
@@ -115,10 +116,11 @@ def make_template(
     if not np.abs(samples).max():
         raise InputError.at("template", "is all zeros")
     origin_s = times[0] if settings.template else times[0] - times[envelope(samples).argmax()]
-    source = "the template file" if settings.template else "the records"
+    source = "its own file" if settings.template else "the records"
     source = f"the average of {len(pulses)} pulses in {source}" if len(pulses) > 1 else source
     notes.append(
-        f"The template is {source}, from {times[0]:.6g} to {times[-1]:.6g} s. A delay is "
+        f"The template comes from {source}, between {figure(times[0], 's', 6)} and "
+        f"{figure(times[-1], 's', 6)}. A delay is "
         + (
             "how far it is shifted along its own time axis."
             if settings.template

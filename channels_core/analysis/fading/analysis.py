@@ -136,7 +136,7 @@ def _envelope_plot(traces: Traces, envelope: Values, pace: Pace) -> Plot:
     places, levels = np.asarray(traces.axis), decibels(envelope)
     name = {"s": "Time", "Hz": "Frequency"}.get(pace.unit)
     (label, scale), at = axis(name, pace.unit, places) if name else ("Point", 1), extremes(levels)
-    curve = series(traces.names[0], "measured", places[at] * scale, levels[at])
+    curve = series(f"Trace {traces.names[0]}", "measured", places[at] * scale, levels[at])
     return Plot(
         name="envelope",
         title="Envelope",

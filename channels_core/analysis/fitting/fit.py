@@ -32,6 +32,16 @@ def read_basis(document: object) -> Basis:
         raise InputError(f"not the result.json of an analysis: {where}: {first['msg']}") from None
 
 
+def unused_settings(basis: Basis) -> set[str]:
+    """Those that a form need not offer for this result."""
+    if isinstance(basis, StudyBasis):
+        kinds = {"route": {"model"}, "subchannels": {"model", "max_doppler_hz"}}
+        return {"taps"} | kinds.get(basis.kind, {"max_doppler_hz"})
+    if isinstance(basis, ChainBasis):
+        return {"model", "taps", "max_doppler_hz"}
+    return {"model", "taps"} if isinstance(basis, FadingBasis) else {"model"}
+
+
 def fit(basis: Basis, settings: FitSettings) -> dict[str, Any]:
     """A scenario document."""
     if isinstance(basis, StudyBasis):

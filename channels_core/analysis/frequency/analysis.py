@@ -162,7 +162,9 @@ class _Directions:
 
     def assess(self, findings: Findings) -> None:
         if not self._rows:
-            findings.notes.append("The angular spread of each band needs an array: see array.")
+            findings.notes.append(
+                "The angular spread of each band needs an array, and none is set."
+            )
             return
         findings.warnings += self._said
         rows = np.array(self._rows)

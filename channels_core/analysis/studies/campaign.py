@@ -133,11 +133,10 @@ def read_campaign(
         ]
     if len(traces.names) > 1:
         findings.notes.append(
-            "All traces are taken to share one small area: see regions."
+            'All traces are taken to share one small area. The setting "regions" changes that.'
             if rule == "all"
-            else f"Each {rule} is one region, which gives {len(regions)}: see regions.".replace(
-                " traces in a row is", " traces in a row are"
-            )
+            else f'There are {len(regions)} regions, one for each {rule}. The setting "regions" '
+            "changes that."
         )
     assert traces.axis is not None
     what = counted(len(traces.names) - len(unused), kind)

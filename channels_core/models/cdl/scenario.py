@@ -149,6 +149,10 @@ class CdlScenario(MovingScenario, GeometricScenario, title="Clustered delay line
             )
             for i, (name, title) in enumerate(_ANGLES.items())
         ]
+        findings.notes.append(
+            "The delay spread that was set is the table's. Antenna patterns weigh the clusters, "
+            "so a link's own can be very different."
+        )
         findings.measure(
             "antenna_gain_db",
             "Mean gain of a link, scaled away",

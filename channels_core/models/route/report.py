@@ -13,7 +13,7 @@ from channels_core.assessment.envelope import power_decibels, share_tolerance
 from channels_core.assessment.verdict import SIGMAS, Findings, Tolerance
 from channels_core.fading.draws import Draws
 from channels_core.models.route.large_scale import Wander
-from channels_core.report import Plot, Report, axis, series
+from channels_core.report import Plot, Report, axis, figure, series
 from channels_core.theory.envelope import Rice
 from channels_core.theory.unit_laws import Nakagami, quantile
 
@@ -88,7 +88,7 @@ class RouteAssessor:
                 theory,
                 Tolerance(noise, 0, 0.05),
                 "",
-                [f"at {each:.3g} m" for each in apart],
+                [f"at {figure(each, 'm', 3)}" for each in apart],
             )
             curves = [
                 series("Theory", "theory", apart, theory),
@@ -106,7 +106,8 @@ class RouteAssessor:
         for i, j in combinations(varying, 2):
             name, label = (
                 f"{parameters[i].name}_with_{parameters[j].name}",
-                f"{parameters[i].label} with {parameters[j].label.lower()}, in dB",
+                f"{parameters[i].label} with {parameters[j].label.replace('Delay', 'delay')}, "
+                f"in dB",
             )
             value = np.corrcoef(drawn[i], drawn[j])[0, 1]
             findings.measure(name, label, value, "", wander.correlation[i, j])

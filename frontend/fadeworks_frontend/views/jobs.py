@@ -70,9 +70,10 @@ def jobs(request: HttpRequest) -> HttpResponse:
 
 def job(request: HttpRequest, pk: uuid.UUID) -> HttpResponse:
     shown = _visible(request, pk)
-    fit_form = (
-        SpecForm(FitSettings, request.POST.dict(), "settings") if fits.can_fit(shown) else None
-    )
+    fit_form = None
+    if fits.can_fit(shown):
+        fit_form = SpecForm(FitSettings, request.POST.dict(), "settings")
+        fit_form.left_out = fits.unused_settings(shown)
     if fit_form and request.POST:
         user = signed_in(request.user)
         if fitted := fit_form.submit(partial(fits.fit_scenario, shown, user)):

@@ -19,6 +19,10 @@ def can_fit(job: Job) -> bool:
     return Result.objects.filter(job=job, basis__isnull=False).exists()
 
 
+def unused_settings(job: Job) -> set[str]:
+    return fitting.unused_settings(fitting.read_basis(job.result.basis))
+
+
 @transaction.atomic
 def fit_scenario(job: Job, author: User, settings: object, name: str = "") -> Scenario:
     require(author, job.team, Role.EDITOR)
