@@ -168,3 +168,13 @@ def test_what_cannot_be_checked_is_said():
 )
 def test_a_weak_design_gets_a_warning(keys, words):
     assert words in " ".join(simulate(flat(**keys | {"samples": 1000})).warnings)
+
+
+def test_the_points_of_a_noise_spectrum_follow_its_peak():
+    report = simulate(flat(generator="filter", spectrum=von_mises(3, 0), samples=400_000))
+    theory, measured = next(p for p in report.plots if p.name == "doppler_spectrum").series
+    at, level = np.array(measured.x), np.array(measured.y)
+    assert np.diff(at).max() < 0.1 * np.ptp(at)
+    busy = (at > 0) & (at < 0.9 * at.max())
+    expected = np.interp(at[busy], theory.x, np.array(theory.y, float))
+    assert level[busy] == pytest.approx(expected, rel=0.25)
