@@ -30,13 +30,16 @@ PROSE = ("description", "summary", "title", "examples", "version")
 
 def lost(old, new, path=""):
     """The places where `new` does not hold all that `old` did. It may hold more."""
+    if old == new:
+        return []
     if isinstance(old, dict) and isinstance(new, dict):
         missing = [f"{path}/{key}" for key in old if key not in new]
         return missing + [p for k in old if k in new for p in lost(old[k], new[k], f"{path}/{k}")]
     if isinstance(old, list) and isinstance(new, list):
-        gone = [each for each in old if all(lost(each, other) for other in new)]
+        changed = (each for each in old if each not in new)
+        gone = [each for each in changed if all(lost(each, other) for other in new)]
         return [f"{path}: {each!r:.200}" for each in gone]
-    return [] if old == new else [f"{path}: {old!r:.80} became {new!r:.80}"]
+    return [f"{path}: {old!r:.80} became {new!r:.80}"]
 
 
 def without_prose(schema):

@@ -74,8 +74,18 @@ def use(command, place, **options):
             assert len(api.request("GET", f"{platform.address}/{path}").content) > 500
 
 
-def test_from_a_git_url(repository, tmp_path):
-    use(install(f"git+{repository.as_uri()}", tmp_path), tmp_path)
+def test_a_git_url_installs_what_the_wheel_holds(repository, wheel, tmp_path):
+    command = install(f"git+{repository.as_uri()}", tmp_path)
+    (site,) = tmp_path.glob("env/lib/*/site-packages")
+    with zipfile.ZipFile(wheel) as archive:
+        names = [name for name in archive.namelist() if ".dist-info/" not in name]
+        assert len(names) > 400
+        assert [name for name in names if (site / name).read_bytes() != archive.read(name)] == []
+    (tmp_path / "s.json").write_text('{"model": "flat"}')
+    printed = subprocess.check_output(
+        [*command, "run", "s.json", "--json"], cwd=tmp_path, env=clean_environment()
+    )
+    assert {check["status"] for check in json.loads(printed)["checks"]} == {"pass"}
 
 
 def test_from_a_wheel_as_a_normal_user(wheel, tmp_path):

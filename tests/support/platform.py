@@ -32,11 +32,11 @@ def clean_environment(**extra):
 
 def wait_for(condition, timeout=120):
     """The condition's first true value. The timeout only keeps a broken test from hanging."""
-    deadline = time.monotonic() + timeout
+    began = time.monotonic()
     while not (value := condition()):
-        if time.monotonic() > deadline:
+        if (waited := time.monotonic() - began) > timeout:
             raise TimeoutError(f"still waiting after {timeout} s")
-        time.sleep(0.03)
+        time.sleep(min(0.03 + waited / 10, 0.3))  # asking often would slow what it waits for
     return value
 
 

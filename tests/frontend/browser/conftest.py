@@ -9,6 +9,9 @@ from tests.support.platform import Api
 from tests.support.tools import require
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# Nothing outside can be reached. Routing each request would do that too, but without a cache.
+CLOSED = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+LIGHT = ["--disable-gpu-compositing"]
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +19,7 @@ def browser():
     program = require("chromium", "chromium", "chromium-browser", "google-chrome")
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield playwright.chromium.launch(executable_path=program, args=QUIET + CLOSED + LIGHT)
 
 
 @pytest.fixture
@@ -26,7 +29,7 @@ def new_page(browser, platform):
 
     def make(**options):
         context = stack.enter_context(browser.new_context(viewport=LAPTOP, **options))
-        context.route(outside, lambda route: (trouble.append(route.request.url), route.abort()))
+        context.on("request", lambda sent: outside.match(sent.url) and trouble.append(sent.url))
         context.set_default_timeout(90_000)
         page = context.new_page()
         page.on("pageerror", lambda error: trouble.append(error.message))

@@ -173,6 +173,7 @@ def test_a_measurement_is_compared_with_two_runs(page, rest, team, tmp_path, new
     follow(page, "Compare")
     at_both_widths(page, "compare-empty")
     follow(page, "Jobs")
+    expect(field(page, "Compare A test")).to_have_count(2)
     for box in field(page, "Compare A test").all():
         box.check()
     press(page, "Compare the ticked")
