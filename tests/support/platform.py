@@ -30,13 +30,13 @@ def clean_environment(**extra):
     return {key: value for key, value in os.environ.items() if key not in ours} | extra
 
 
-def wait_for(condition, timeout=120):
+def wait_for(condition, timeout=120, slowest_s=0.03):
     """The condition's first true value. The timeout only keeps a broken test from hanging."""
     began = time.monotonic()
     while not (value := condition()):
         if (waited := time.monotonic() - began) > timeout:
             raise TimeoutError(f"still waiting after {timeout} s")
-        time.sleep(min(0.03 + waited / 10, 0.3))  # asking often would slow what it waits for
+        time.sleep(min(0.03 + waited / 10, slowest_s))
     return value
 
 
@@ -87,7 +87,7 @@ class Api:
             now = self.get(f"jobs/{job['id']}/")
             return now if until(now) else None
 
-        return wait_for(reached, timeout)
+        return wait_for(reached, timeout, slowest_s=0.3)  # asking often would slow the job
 
     def download(self, job, name):
         (url,) = [artifact["url"] for artifact in job["artifacts"] if artifact["name"] == name]
