@@ -1,3 +1,5 @@
+import gc
+
 import dj_database_url
 import pytest
 from django.conf import settings as django_settings
@@ -10,6 +12,10 @@ from fadeworks.scenarios.editing import create_scenario
 from fadeworks.teams import accounts
 from tests.support.platform import Platform
 from tests.support.tools import require
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk every module and test
 
 
 @pytest.fixture(scope="session")

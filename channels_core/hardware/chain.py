@@ -145,12 +145,8 @@ class ChainCore(Core):
         if findings.warnings:  # which ask for more samples, where the user has no say
             findings.warnings = ["The chain moves too seldom for its counted averages to settle."]
         sqnr_db = ratio_db((self._fixed_gains - gains) * np.sqrt(chain.steady * gains.size), 1)
-        clipped = int(
-            np.sum(
-                self._fixed_gains
-                >= 2.0 ** (self.blueprint.word_bits - self.blueprint.output_fraction_bits)
-            )
-        )
+        wanted = np.floor(gains * 2.0**self.blueprint.output_fraction_bits + 0.5)
+        clipped = int(np.sum(wanted >= 2**self.blueprint.word_bits))
         self.check_noise(
             findings,
             sqnr_db,

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import django
+from django.apps import apps
 from django.core.management import call_command
 from django.db import OperationalError, connection, connections
 
 from fadeworks.embedded.data_directory import DataDirectory, StartupError
+from fadeworks.starting import loading
 
 
 def set_up_django(environment: Mapping[str, str] | None = None) -> None:
@@ -16,7 +18,9 @@ def set_up_django(environment: Mapping[str, str] | None = None) -> None:
         os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fadeworks.settings")
     else:
         os.environ.update(environment, DJANGO_SETTINGS_MODULE="fadeworks.settings")
-    django.setup()
+    if not apps.ready:
+        with loading():
+            django.setup()
 
 
 def _connect() -> None:

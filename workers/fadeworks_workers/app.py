@@ -9,6 +9,7 @@ from channels_core.warm_up import warm_up
 from fadeworks.bootstrap import set_up_django
 from fadeworks.broker import WORK_TASK, celery_app
 from fadeworks.jobs.limits import check_limits
+from fadeworks.starting import loading
 
 set_up_django()
 check_limits()
@@ -29,7 +30,8 @@ def work(queue: str) -> None:
 @signals.worker_init.connect
 def _load_kernels(**_: object) -> None:
     """Before the pool forks, so that no job waits for the compiler."""
-    warm_up()
+    with loading():
+        warm_up()
 
 
 @signals.worker_ready.connect

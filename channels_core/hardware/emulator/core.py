@@ -19,7 +19,7 @@ from channels_core.hardware.fidelity import ratio_db
 from channels_core.hardware.filters.checks import assess_cascades
 from channels_core.hardware.frequencies import Frequencies
 from channels_core.hardware.grid import assess_grid
-from channels_core.hardware.settings import CAPACITIES, BundleSettings, Widths
+from channels_core.hardware.settings import CAPACITIES, MOST_TAPS, BundleSettings, Widths
 from channels_core.memory_files import QFormat
 from channels_core.report import figure, limit_check
 
@@ -189,7 +189,8 @@ class Emulator(CisoidCore):
 
     def described(self) -> dict[str, Any]:
         core, plan = self.blueprint, self.design.plan
-        room = [core.taps, 2**core.delay_bits - 1, core.cisoids, core.sources, core.sections]
+        taps = min(core.taps, MOST_TAPS)  # the most that can be asked for, and rounded up again
+        room = [taps, 2**core.delay_bits - 1, core.cisoids, core.sources, core.sections]
         return {
             "output": {"q_format": str(IQ_FORMAT)} | asdict(IQ_FORMAT),
             "tap_format": str(QFormat(core.word_bits, core.word_bits - 1 - self.design.exponent)),

@@ -5,10 +5,12 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from channels_core.errors import FadeworksError, InputError
 from channels_core.version import __version__
+from fadeworks.starting import loading
 
 _EPILOG = "Exit status: 0 done; 1 a check against theory failed, or the work did; 2 bad input."
 
@@ -196,9 +198,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     module, _, function = arguments.handler.partition(":")
     try:
-        status: int = getattr(importlib.import_module(f"fadeworks.cli.{module}"), function)(
-            arguments
-        )
+        with loading() if argv is None else nullcontext():  # a caller's process is its own affair
+            handler = getattr(importlib.import_module(f"fadeworks.cli.{module}"), function)
+        status: int = handler(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader left, as `head` does. Python would complain again when it flushes at exit.
