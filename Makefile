@@ -11,8 +11,10 @@ run: $(INSTALLED)  ## The whole platform on loopback. PORT and DATA_DIR may be s
 install: $(INSTALLED)  ## Only builds .venv.
 
 # The tests start Python hundreds of times, so bytecode is kept whatever the environment says.
+# The allocator keeps freed memory, which spares page faults.
 test: $(INSTALLED)  ## Every test, on real services. ARGS goes to pytest.
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest \
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 \
+		MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_TOP_PAD_=67108864 $(BIN)/pytest \
 		-n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(INSTALLED)

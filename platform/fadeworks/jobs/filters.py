@@ -3,7 +3,7 @@
 from django_filters import rest_framework as filters
 
 from channels_core.report import STATUS_WORDS
-from fadeworks.api.lists import TeamFilter
+from fadeworks.api.lists import InstantFilter, TeamFilter
 from fadeworks.jobs.models import Job
 from fadeworks.jobs.operations import OPERATIONS
 
@@ -16,5 +16,5 @@ class JobFilter(TeamFilter):
     verdict = filters.ChoiceFilter(choices=list(STATUS_WORDS.items()))
     operation = filters.ChoiceFilter(choices=[(n, each.label) for n, each in OPERATIONS.items()])
     created_by = filters.CharFilter("created_by__username")
-    created_after = filters.IsoDateTimeFilter("created_at", "gte")
-    created_before = filters.IsoDateTimeFilter("created_at", "lt")
+    created_after = InstantFilter("created_at", "gte")
+    created_before = InstantFilter("created_at", "lt")

@@ -21,6 +21,7 @@ from channels_core.report import Report
 from channels_core.specs.documents import FORMATS
 from fadeworks.api.downloads import AnyAccept
 from fadeworks.api.errors import PreconditionFailed
+from fadeworks.api.lists import LongPages
 from fadeworks.scenarios import editing, files, history
 from fadeworks.scenarios import serializers as bodies
 from fadeworks.scenarios.filters import ScenarioFilter
@@ -207,4 +208,5 @@ class ExampleViewSet(viewsets.ReadOnlyModelViewSet[Example]):
 
     queryset = Example.objects.all()
     serializer_class = bodies.ExampleSerializer
+    pagination_class = LongPages
     lookup_value_regex = r"[-\w]+"

@@ -98,6 +98,7 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
             *("created_at", "updated_at", "deleted_at"),
             *("forked_from", "fitted_to_job", "fitted_to_upload"),
         ]
+        read_only_fields = ["updated_at"]
 
 
 class RevisionSerializer(serializers.ModelSerializer[Revision]):

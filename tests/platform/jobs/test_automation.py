@@ -102,6 +102,8 @@ def test_filters_and_pages(api, scenario, ann, editor):
     assert found(status="cancelled") == found(page_size=2, page=2) == [0]
     assert found(created_by="bo") == [1]
     assert found(created_after=jobs[1].created_at.isoformat()) == [2, 1]
+    assert found(created_after="2000-01-01T00:00:00+21:52") == [2, 1, 0]
+    assert api.get(URL, {"created_before": "0001-01-01T00:00:00+05:00"}).status_code == 400
     assert found(operation="bundle") == found(team="rivals") == []
 
 

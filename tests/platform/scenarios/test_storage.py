@@ -39,7 +39,7 @@ def test_every_example_passes_its_checks(api):
     load_examples()
     load_examples()
     examples = api.get("/api/v1/examples/").json()["results"]
-    assert len(examples) >= 8
+    assert len(examples) == Example.objects.count() > 30
     for example in examples:
         report = simulate(parse_scenario(example["document"]))
         assert report.status == "pass", report.to_text()
