@@ -14,6 +14,12 @@ from tests.support.platform import Platform
 from tests.support.tools import require
 
 
+def pytest_collection_modifyitems(items):
+    """The run ends on short files, so that no core waits for a long one."""
+    places = {"workers": -1, "platform": 1}
+    items.sort(key=lambda item: places.get(item.nodeid.removeprefix("tests/").split("/")[0], 0))
+
+
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would walk every module and test
 
