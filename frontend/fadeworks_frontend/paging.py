@@ -3,7 +3,9 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
+
+from fadeworks_frontend.views.common import whole_number
 
 _SIZE = 25
 
@@ -14,8 +16,10 @@ class Page(list[Any]):
     live = False  # whether it is worth polling
 
     def __init__(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
-        text = request.GET.get("page", "")
-        asked = int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 1
+        try:
+            asked = whole_number(request.GET.get("page")) or 1
+        except Http404:
+            asked = 1
         for number in (asked, 1) if asked > 1 else (1,):
             start = (number - 1) * _SIZE
             if found := list(rows[start : start + _SIZE + 1]):
